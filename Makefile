@@ -1,0 +1,49 @@
+# Every target makes what it needs: the compiler, a virtual environment and the build.
+PYTHON ?= python3
+VENV ?= .venv
+# Options for meson, such as -Dsimd=[] for a quicker build with the baseline kernels alone.
+MESON_OPTIONS ?=
+
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+BUILD_REQUIRES := import tomllib; \
+	print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")
+EDITABLE := $(PIP) --no-build-isolation $(addprefix -Csetup-args=,$(MESON_OPTIONS)) --editable
+
+.PHONY: setup demo test lint clean
+
+setup: $(VENV)/.installed
+
+demo: setup
+	$(BIN)/pyroche fit runs/qg298/2001qg298.csv --period 13.7744 --error 0.043 --model-error 0.038 \
+		--albedo 0.1 --out out/qg298
+
+test: $(VENV)/.developing
+	$(BIN)/pytest
+
+lint: $(VENV)/.developing
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/fortitude check fortran
+
+clean:
+	rm -rf $(VENV) build dist out
+
+$(VENV)/.tools: pyproject.toml
+	@tools/need-gfortran
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pyroche needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -d $(VENV) || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -c '$(BUILD_REQUIRES)' > $(VENV)/build-requirements.txt
+	$(PIP) ninja --requirement $(VENV)/build-requirements.txt
+	@touch $@
+
+# The install is editable: a changed Fortran file is rebuilt at the next import.
+$(VENV)/.installed: $(VENV)/.tools
+	$(EDITABLE) .
+	@touch $@
+
+$(VENV)/.developing: $(VENV)/.tools
+	$(EDITABLE) '.[test,lint]'
+	@touch $(VENV)/.installed $@

@@ -1,0 +1,14 @@
+core_sources += files(
+  'constants.f90',
+  'jobs.f90',
+  'kinds.f90',
+  'lapack.f90',
+  'platform.c',
+  'platform.f90',
+  'status_codes.f90',
+)
+core_sources += configure_file(
+  input: 'build_settings.f90.in',
+  output: 'build_settings.f90',
+  configuration: {'lapack_prefix': lapack_prefix, 'version': meson.project_version()},
+)

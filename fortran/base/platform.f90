@@ -1,0 +1,20 @@
+!> Interfaces to platform.c.
+module platform
+  use, intrinsic :: iso_c_binding, only: c_int
+  implicit none
+  private
+  public :: simd_level, make_lapack_serial
+
+  interface
+    !> The best instruction set of this processor: 0 baseline, 1 AVX2, 2 AVX-512.
+    integer(c_int) function simd_level() bind(c, name="pyroche_simd_level")
+      import :: c_int
+      implicit none
+    end function simd_level
+
+    !> The core shares out LAPACK's work itself, in pieces that do not depend on the thread count.
+    subroutine make_lapack_serial() bind(c, name="pyroche_make_lapack_serial")
+      implicit none
+    end subroutine make_lapack_serial
+  end interface
+end module platform

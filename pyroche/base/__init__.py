@@ -1,0 +1,1 @@
+"""What every layer needs: array types, checks on arguments, files and optional packages."""

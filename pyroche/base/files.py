@@ -1,0 +1,63 @@
+"""Reading files with clear errors, and writing them whole or not at all."""
+
+import os
+import reprlib
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pyroche.errors import InputError, PyrocheError
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 1 << 30
+
+
+def as_path(path: object) -> Path:
+    """Return `path` as a Path, with `~` expanded."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"expected the name of a file, not {reprlib.repr(path)}")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser raises on unknown users
+
+
+def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return the content of a file or a pipe of at most `limit` bytes."""
+    path = as_path(path)
+    too_large = InputError(f"{path} is larger than the limit of {limit >> 20} MiB")
+    content = bytearray()
+    try:
+        if path.stat().st_size > limit:
+            raise too_large
+        with path.open("rb") as stream:
+            while block := stream.read(1 << 22):
+                content += block
+                if len(content) > limit:
+                    raise too_large
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    return bytes(content)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix, which replaces `path` once written in full."""
+    path = as_path(path)
+    scratch = path.parent / f".{uuid.uuid4().hex}{path.suffix}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        raise PyrocheError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text, whole or not at all."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace")

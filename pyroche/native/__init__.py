@@ -1,0 +1,1 @@
+"""The only importer of the compiled core. Status codes become exceptions here."""

@@ -1,0 +1,48 @@
+"""The compiled core, in the build that suits this processor."""
+
+import functools
+import importlib
+import importlib.util
+import os
+from typing import Any
+
+from pyroche.base import checks
+from pyroche.errors import PyrocheError
+
+_LEVELS = ("baseline", "avx2", "avx512")
+
+
+@functools.cache
+def available_levels() -> tuple[str, ...]:
+    """Return the instruction sets that were built and that this processor has, best last."""
+    best = load("baseline").platform_bindings.best_level()
+    return tuple(name for name in _LEVELS[: best + 1] if importlib.util.find_spec(_module(name)))
+
+
+def level() -> str:
+    """Return the instruction set in use: the best, unless PYROCHE_SIMD names another."""
+    levels = available_levels()
+    return checks.choice("PYROCHE_SIMD", os.environ.get("PYROCHE_SIMD") or levels[-1], levels)
+
+
+def core() -> Any:
+    """Return the extension module in use."""
+    return load(level())
+
+
+@functools.cache
+def load(name: str) -> Any:
+    """Return the extension module built for one instruction set."""
+    try:
+        module = importlib.import_module(_module(name))
+    except ModuleNotFoundError as error:
+        raise PyrocheError(
+            "pyroche's compiled core is missing. If Python was started in a clone, the source "
+            "folder hides the installed package: start it elsewhere, or use `make setup`"
+        ) from error
+    module.platform_bindings.start_up()
+    return module
+
+
+def _module(name: str) -> str:
+    return f"{__package__}._core_{name}"

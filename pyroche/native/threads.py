@@ -1,0 +1,91 @@
+"""How work is shared among threads, and how Ctrl-C reaches it.
+
+A long call into the core runs on a thread of its own, for two reasons. The caller stays free to
+take Ctrl-C and raise the core's interrupt flag. And OpenMP's pool belongs to the thread that
+started it, so it ends with the call, and a later `fork` has no pool to hang on.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+import numpy as np
+
+from pyroche.base import checks
+from pyroche.base.arrays import Integers
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Starting threads costs about 0.2 ms, which a call expected to take less than this cannot repay.
+_WORTH_THREADS_SECONDS = 2e-3
+# A single-threaded call expected to take less than this needs no way to be interrupted.
+_WORTH_INTERRUPTING_SECONDS = 0.1
+
+_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+
+
+@contextmanager
+def limit_threads(count: int) -> Iterator[None]:
+    """Use at most `count` threads inside a `with` block.
+
+    Without it pyroche uses every core, or as many as the environment variable PYROCHE_THREADS
+    (failing that, OMP_NUM_THREADS) allows. Results do not depend on the count.
+    """
+    token = _limit.set(checks.integer("threads", count, 1))
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
+def thread_count() -> int:
+    """Return how many threads the present call may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(_limit.get() or _limit_from_environment() or cores or 1, cores or 1)
+
+
+def run(call: Callable[[Integers], Result], seconds: float) -> Result:
+    """Make a call into the core that is expected to take about `seconds` on one thread.
+
+    `call` gets the control pair of fortran/base/jobs.f90: the thread count and the interrupt flag.
+    """
+    threads = thread_count() if seconds > _WORTH_THREADS_SECONDS else 1
+    control = np.array([threads, 0], dtype=np.intc)
+    takes_signals = threading.current_thread() is threading.main_thread()
+    if threads == 1 and (seconds < _WORTH_INTERRUPTING_SECONDS or not takes_signals):
+        return call(control)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(call, control).result()
+        finally:
+            control[1] = 1
+
+
+def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Yield `function(item)` in order, one item to a thread. Each item should be brief."""
+
+    def serially(item: Item) -> Result:
+        with limit_threads(1):
+            return function(item)
+
+    threads = thread_count()
+    if threads == 1:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(serially, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _limit_from_environment() -> int | None:
+    if ours := os.environ.get("PYROCHE_THREADS"):
+        return checks.integer("PYROCHE_THREADS", int(ours) if ours.isdecimal() else ours, 1)
+    shared = os.environ.get("OMP_NUM_THREADS", "")
+    return int(shared) if shared.isdecimal() else None

@@ -1,0 +1,1 @@
+"""Shapes: equilibria, their sequences and diagnostics, and meshes."""
