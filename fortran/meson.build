@@ -19,12 +19,13 @@ if get_option('checks')
   fortran_flags += ['-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan',
                     '-ffpe-trap=invalid,zero,overflow']
 else
-  fortran_flags += ['-fno-trapping-math']
+  fortran_flags += ['-fno-trapping-math', '-fno-semantic-interposition']
 endif
 
 core_dependencies = [lapack, dependency('openmp', language: 'fortran')]
 core_sources = []
 subdir('base')
+subdir('mesh')
 subdir('figure')
 subdir('render')
 

@@ -7,7 +7,7 @@ module lapack
   use build_settings, only: lapack_prefix
   implicit none
   private
-  public :: dgels, dgemm, dgetrf, dlaswp, dtrsm
+  public :: dgels, dgemm, dgetrf, dlaswp, dtrsm, multiply
 
   integer(c_size_t), parameter, public :: one_letter = 1
 
@@ -67,4 +67,17 @@ module lapack
   procedure(dgetrf_), bind(c, name=lapack_prefix//"dgetrf_") :: dgetrf
   procedure(dlaswp_), bind(c, name=lapack_prefix//"dlaswp_") :: dlaswp
   procedure(dtrsm_), bind(c, name=lapack_prefix//"dtrsm_") :: dtrsm
+
+contains
+
+  !> product = op(a) op(b), where `ops` holds "N" for each matrix as it is, or "T" to transpose it.
+  subroutine multiply(ops, a, b, product)
+    character(2), intent(in) :: ops
+    real(c_double), intent(in), contiguous :: a(:, :), b(:, :)
+    real(c_double), intent(out), contiguous :: product(:, :)
+
+    call dgemm(ops(1:1), ops(2:2), size(product, 1), size(product, 2), &
+               size(a, merge(2, 1, ops(1:1) == "N")), 1.0_c_double, a, size(a, 1), b, size(b, 1), &
+               0.0_c_double, product, size(product, 1), one_letter, one_letter)
+  end subroutine multiply
 end module lapack

@@ -1,11 +1,15 @@
 core_sources += files(
   'constants.f90',
+  'gauss_legendre.f90',
   'jobs.f90',
   'kinds.f90',
   'lapack.f90',
+  'least_squares.f90',
   'platform.c',
   'platform.f90',
+  'sorting.f90',
   'status_codes.f90',
+  'vectors.f90',
 )
 core_sources += configure_file(
   input: 'build_settings.f90.in',

@@ -13,4 +13,8 @@ module status_codes
   integer, parameter, public :: not_resolved = 4
   !> The sequence ends before it reaches the spin that was asked for.
   integer, parameter, public :: past_sequence_end = 5
+  !> A mesh has an edge that no other tile runs along the other way.
+  integer, parameter, public :: not_closed = 6
+  !> A part of a mesh faces inward, or encloses nothing.
+  integer, parameter, public :: inside_out = 7
 end module status_codes

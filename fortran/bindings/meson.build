@@ -1,5 +1,7 @@
 binding_sources = files(
+  'figure_bindings.f90',
   'platform_bindings.f90',
+  'render_bindings.f90',
 )
 
 includes = run_command(
@@ -20,7 +22,7 @@ foreach level, core : cores
               '--f2cmap', files('kinds.f2cmap'), '--build-dir', '@OUTDIR@'],
   )
   bindings = static_library(
-    'bindings_' + level, binding_sources,
+    'bindings_' + level, binding_sources, 'pair_records.f90',
     fortran_args: fortran_flags, link_with: core, pic: true,
   )
   python.extension_module(

@@ -1,1 +1,20 @@
-core_sources += files()
+core_sources += files(
+  'cones.f90',
+  'continuation.f90',
+  'crowding.f90',
+  'equations.f90',
+  'equilibria.f90',
+  'fields.f90',
+  'grid_surfaces.f90',
+  'harmonic_surfaces.f90',
+  'harmonics.f90',
+  'newton.f90',
+  'orbits.f90',
+  'pair_solver.f90',
+  'polar_cones.f90',
+  'resolution.f90',
+  'shapes.f90',
+  'surfaces.f90',
+  'surveys.f90',
+  'tilings.f90',
+)

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from pyroche.errors import ConvergenceError, PyrocheError
+from pyroche.errors import ConvergenceError, InputError, PyrocheError
 
 
 class Status(IntEnum):
@@ -14,10 +14,16 @@ class Status(IntEnum):
     NOT_CONVERGED = 3
     NOT_RESOLVED = 4
     PAST_SEQUENCE_END = 5
+    NOT_CLOSED = 6
+    INSIDE_OUT = 7
 
 
 class PastSequenceEnd(ConvergenceError):
     """The core met the end of a sequence. Its caller finds the limit, and tells the user."""
+
+
+class UnsoundMesh(InputError):
+    """A mesh is not the outward-facing boundary of a volume. Its caller may try to mend it."""
 
 
 _FAILURES: dict[int, tuple[type[PyrocheError], str]] = {
@@ -26,6 +32,8 @@ _FAILURES: dict[int, tuple[type[PyrocheError], str]] = {
     Status.NOT_CONVERGED: (ConvergenceError, "Newton's method did not converge"),
     Status.NOT_RESOLVED: (ConvergenceError, "the finest surface misses the tolerance"),
     Status.PAST_SEQUENCE_END: (PastSequenceEnd, "the sequence ends first"),
+    Status.NOT_CLOSED: (UnsoundMesh, "it is not closed"),
+    Status.INSIDE_OUT: (UnsoundMesh, "a part of it encloses no volume"),
 }
 
 

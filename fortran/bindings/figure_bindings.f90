@@ -1,0 +1,200 @@
+!> The solver, in flat arrays for f2py. Pairs travel as the records of `pair_records`.
+module figure_bindings
+  use kinds, only: dp
+  implicit none
+  private
+  public :: solver_settings, first_pair, reach, regrid, grid_layout, grid_axes, properties
+  public :: field_at, shape_radii, resample, system_unknowns, linearised, step_from
+
+contains
+
+  subroutine solver_settings(tolerance, full_lobe, degree, order)
+    use continuation, only: full_lobe_gravity
+    use pair_solver, only: default_tolerance
+    use resolution, only: largest_degree, largest_order
+    real(dp), intent(out) :: tolerance, full_lobe
+    integer, intent(out) :: degree, order
+
+    tolerance = default_tolerance
+    full_lobe = full_lobe_gravity
+    degree = largest_degree
+    order = largest_order
+  end subroutine solver_settings
+
+  subroutine first_pair(q, density_ratio, record, n)
+    use continuation, only: distant_spheres
+    use pair_records, only: pack_into
+    integer, intent(in) :: n
+    real(dp), intent(in) :: q, density_ratio
+    real(dp), intent(inout) :: record(n)
+
+    call pack_into(record, distant_spheres(q, density_ratio))
+  end subroutine first_pair
+
+  subroutine reach(record, given, goal, tolerance, control, status, n)
+    !f2py threadsafe
+    use continuation, only: reach_omega2, reach_stretch
+    use equations, only: given_omega2
+    use equilibria, only: equilibrium
+    use jobs, only: controlled_by
+    use pair_records, only: pack_into, unpacked
+    integer, intent(in) :: n, given
+    real(dp), intent(inout) :: record(n)
+    real(dp), intent(in) :: goal, tolerance
+    integer, intent(inout), target :: control(2)
+    integer, intent(out) :: status
+    type(equilibrium) :: pair
+
+    pair = unpacked(record)
+    if (given == given_omega2) then
+      call reach_omega2(pair, goal, tolerance, controlled_by(control), status)
+    else
+      call reach_stretch(pair, goal, tolerance, controlled_by(control), status)
+    end if
+    call pack_into(record, pair)
+  end subroutine reach
+
+  subroutine regrid(record, given, goal, points, cells, control, radii, status, n)
+    !f2py threadsafe
+    use equations, only: condition
+    use equilibria, only: equilibrium
+    use jobs, only: controlled_by
+    use pair_records, only: pack_into, unpacked
+    use pair_solver, only: solve_on_grid
+    integer, intent(in) :: n, given, points, cells
+    real(dp), intent(inout) :: record(n)
+    real(dp), intent(in) :: goal
+    integer, intent(inout), target :: control(2)
+    real(dp), intent(out) :: radii(cells, 2)
+    integer, intent(out) :: status
+    type(equilibrium) :: pair
+
+    pair = unpacked(record)
+    call solve_on_grid(pair, condition(given, goal), points, controlled_by(control), radii, status)
+    call pack_into(record, pair)
+  end subroutine regrid
+
+  subroutine grid_layout(points, layout)
+    use grid_surfaces, only: grid_size
+    integer, intent(in) :: points
+    integer, intent(out) :: layout(2)
+
+    layout = grid_size(points)
+  end subroutine grid_layout
+
+  subroutine grid_axes(points, cells, directions)
+    use grid_surfaces, only: grid_directions
+    integer, intent(in) :: points, cells
+    real(dp), intent(out) :: directions(cells, 3)
+
+    directions = grid_directions(points)
+  end subroutine grid_axes
+
+  subroutine properties(record, values, n)
+    !f2py threadsafe
+    use equilibria, only: energy, equilibrium, gap, orbital_angular_momentum, spin_angular_momentum
+    use orbits, only: kepler_ratio
+    use pair_records, only: unpacked
+    integer, intent(in) :: n
+    real(dp), intent(in) :: record(n)
+    real(dp), intent(out) :: values(5)
+    type(equilibrium) :: pair
+
+    pair = unpacked(record)
+    values = [gap(pair), kepler_ratio(pair%orbit), spin_angular_momentum(pair), &
+              orbital_angular_momentum(pair), energy(pair)]
+  end subroutine properties
+
+  subroutine field_at(record, points, control, potential, gravity, n, m)
+    !f2py threadsafe
+    use fields, only: pair_field
+    use jobs, only: controlled_by
+    use pair_records, only: unpacked
+    integer, intent(in) :: n, m
+    real(dp), intent(in) :: record(n), points(3, m)
+    integer, intent(inout), target :: control(2)
+    real(dp), intent(out) :: potential(m), gravity(3, m)
+
+    call pair_field(unpacked(record), points, controlled_by(control), potential, gravity)
+  end subroutine field_at
+
+  subroutine shape_radii(degree, order, crowding, coefficients, directions, radii, n, m)
+    !f2py threadsafe
+    use harmonics, only: harmonic_basis
+    use shapes, only: body_shape, radii_along
+    integer, intent(in) :: n, m, degree, order
+    real(dp), intent(in) :: crowding, coefficients(n), directions(3, m)
+    real(dp), intent(out) :: radii(m)
+
+    radii = radii_along(body_shape(harmonic_basis(degree, order, crowding), coefficients), &
+                        transpose(directions))
+  end subroutine shape_radii
+
+  subroutine resample(degree, order, crowding, coefficients, new_degree, new_order, new_crowding, &
+                      m, new_coefficients, n)
+    !f2py threadsafe
+    use harmonics, only: harmonic_basis
+    use shapes, only: body_shape, resampled
+    integer, intent(in) :: n, m, degree, order, new_degree, new_order
+    real(dp), intent(in) :: crowding, new_crowding, coefficients(n)
+    real(dp), intent(out) :: new_coefficients(m)
+    type(body_shape) :: copy
+
+    copy = resampled(body_shape(harmonic_basis(degree, order, crowding), coefficients), &
+                     harmonic_basis(new_degree, new_order, new_crowding))
+    new_coefficients = copy%coefficients
+  end subroutine resample
+
+  !> The last three procedures open the Newton iteration to tests and benchmarks.
+  subroutine system_unknowns(record, points, m, unknowns, n)
+    use equations, only: pair_system, unknowns_of
+    use pair_records, only: unpacked
+    use pair_solver, only: default_tolerance, system_from
+    integer, intent(in) :: n, m, points
+    real(dp), intent(in) :: record(n)
+    real(dp), intent(out) :: unknowns(m)
+    type(pair_system) :: system
+
+    call system_from(unpacked(record), points, default_tolerance, system)
+    unknowns = unknowns_of(system)
+  end subroutine system_unknowns
+
+  subroutine linearised(record, points, given, goal, unknowns, residual, jacobian, status, n, m)
+    use equations, only: condition, linearise, pair_system, set_unknowns
+    use jobs, only: job_control
+    use pair_records, only: unpacked
+    use pair_solver, only: default_tolerance, system_from
+    integer, intent(in) :: n, m, points, given
+    real(dp), intent(in) :: record(n), goal, unknowns(m)
+    real(dp), intent(out) :: residual(m + 1), jacobian(m + 1, m)
+    integer, intent(out) :: status
+    type(pair_system) :: system
+    real(dp) :: unused(m)
+
+    call system_from(unpacked(record), points, default_tolerance, system)
+    call set_unknowns(system, unknowns)
+    call linearise(system, condition(given, goal), job_control(), residual, jacobian, unused, status)
+  end subroutine linearised
+
+  subroutine step_from(record, points, given, goal, unknowns, control, change, status, n, m)
+    !f2py threadsafe
+    use equations, only: condition, pair_system, set_unknowns
+    use jobs, only: controlled_by
+    use newton, only: find_step, newton_step
+    use pair_records, only: unpacked
+    use pair_solver, only: default_tolerance, system_from
+    integer, intent(in) :: n, m, points, given
+    real(dp), intent(in) :: record(n), goal, unknowns(m)
+    integer, intent(inout), target :: control(2)
+    real(dp), intent(out) :: change(m)
+    integer, intent(out) :: status
+    type(pair_system) :: system
+    type(newton_step) :: step
+
+    call system_from(unpacked(record), points, default_tolerance, system)
+    call set_unknowns(system, unknowns)
+    call find_step(system, condition(given, goal), controlled_by(control), step, status)
+    change = 0
+    if (allocated(step%change)) change = step%change
+  end subroutine step_from
+end module figure_bindings

@@ -1,0 +1,83 @@
+!> Meshes and the renderer, in flat arrays for f2py. Vertex numbers count from zero here.
+module render_bindings
+  use, intrinsic :: iso_fortran_env, only: int64
+  use kinds, only: dp
+  implicit none
+  private
+  public :: open_scene, close_scene, render_views, tile_frequency, body_mesh
+
+contains
+
+  !> f2py cannot hold a derived type, so the caller gets its address, and must close it.
+  subroutine open_scene(vertices, triangles, handle, convex, status, n, m)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_loc
+    use scenes, only: prepare_scene, scene
+    integer, intent(in) :: n, m
+    real(dp), intent(in) :: vertices(3, n)
+    integer, intent(in) :: triangles(3, m)
+    integer(int64), intent(out) :: handle
+    logical, intent(out) :: convex
+    integer, intent(out) :: status
+    type(scene), pointer :: mesh
+
+    allocate (mesh)
+    call prepare_scene(vertices, triangles + 1, mesh, status)
+    convex = mesh%convex_and_apart
+    handle = transfer(c_loc(mesh), handle)
+  end subroutine open_scene
+
+  subroutine close_scene(handle)
+    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_null_ptr
+    use scenes, only: scene
+    integer(int64), intent(in) :: handle
+    type(scene), pointer :: mesh
+
+    call c_f_pointer(transfer(handle, c_null_ptr), mesh)
+    deallocate (mesh)
+  end subroutine close_scene
+
+  subroutine render_views(handle, observers, suns, shortcuts, laws, control, fluxes, status, n)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_null_ptr
+    use jobs, only: controlled_by
+    use renderer, only: render
+    use scenes, only: scene
+    integer(int64), intent(in) :: handle
+    integer, intent(in) :: n, laws
+    real(dp), intent(in) :: observers(3, n), suns(3, n)
+    logical, intent(in) :: shortcuts
+    integer, intent(inout), target :: control(2)
+    real(dp), intent(out) :: fluxes(laws, n)
+    integer, intent(out) :: status
+    type(scene), pointer :: mesh
+
+    call c_f_pointer(transfer(handle, c_null_ptr), mesh)
+    call render(mesh, observers, suns, controlled_by(control), fluxes, status, shortcuts)
+  end subroutine render_views
+
+  subroutine tile_frequency(tiles, frequency)
+    use geodesic, only: frequency_for
+    integer, intent(in) :: tiles
+    integer, intent(out) :: frequency
+
+    frequency = frequency_for(tiles)
+  end subroutine tile_frequency
+
+  subroutine body_mesh(degree, order, crowding, coefficients, mean_radius, centre, mirrored, &
+                       frequency, vertices, triangles, n)
+    !f2py threadsafe
+    use harmonics, only: harmonic_basis
+    use shapes, only: body_shape
+    use tilings, only: tile_body
+    integer, intent(in) :: n, degree, order, frequency
+    real(dp), intent(in) :: crowding, coefficients(n), mean_radius, centre
+    logical, intent(in) :: mirrored
+    real(dp), intent(out) :: vertices(3, 10*frequency*frequency + 2)
+    integer, intent(out) :: triangles(3, 20*frequency*frequency)
+
+    call tile_body(body_shape(harmonic_basis(degree, order, crowding), coefficients), mean_radius, &
+                   centre, mirrored, frequency, vertices, triangles)
+    triangles = triangles - 1
+  end subroutine body_mesh
+end module render_bindings

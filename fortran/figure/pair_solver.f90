@@ -1,0 +1,99 @@
+!> Newton's method from a nearby pair, on either surface.
+module pair_solver
+  use kinds, only: dp
+  use equations, only: condition, pair_system, stretch_of
+  use equilibria, only: equilibrium
+  use grid_surfaces, only: fit_shape_to_grid, make_grid_surface
+  use harmonic_surfaces, only: make_harmonic_surface
+  use harmonics, only: harmonic_basis
+  use jobs, only: job_control
+  use newton, only: converge
+  use resolution, only: cone_counts, next_basis
+  use shapes, only: resampled
+  use status_codes, only: success, not_resolved
+  use surveys, only: survey_surfaces
+  implicit none
+  private
+  public :: system_from, solve_in_harmonics, solve_on_grid
+
+  real(dp), parameter, public :: default_tolerance = 5.0e-6_dp
+
+contains
+
+  !> The equations about `pair`: on a grid of so many points, or in its harmonics if that is zero.
+  subroutine system_from(pair, points, tolerance, system)
+    type(equilibrium), intent(in) :: pair
+    integer, intent(in) :: points
+    real(dp), intent(in) :: tolerance
+    type(pair_system), intent(out) :: system
+    integer :: k, counts(2)
+
+    system%orbit = pair%orbit
+    do k = 1, 2
+      if (points > 0) then
+        call make_grid_surface(pair%body(k), points, system%body(k)%it)
+      else
+        counts = cone_counts(pair, k, tolerance)
+        call make_harmonic_surface(pair%body(k), counts(1), counts(2), system%body(k)%it)
+      end if
+    end do
+  end subroutine system_from
+
+  !> Solve, adding harmonics until the potential's spread over each surface is within `tolerance`.
+  !> On `not_resolved` the pair is the best that could be had; on any other failure it is spoilt.
+  subroutine solve_in_harmonics(pair, wanted, tolerance, job, status)
+    type(equilibrium), intent(inout) :: pair
+    type(condition), intent(in) :: wanted
+    real(dp), intent(in) :: tolerance
+    type(job_control), intent(in) :: job
+    integer, intent(out) :: status
+    type(harmonic_basis) :: bases(2)
+    type(pair_system) :: system
+    integer :: k
+
+    bases = next_basis(pair%body%basis, pair%survey, tolerance)
+    do
+      do k = 1, 2
+        pair%body(k) = resampled(pair%body(k), bases(k))
+      end do
+      call system_from(pair, 0, tolerance, system)
+      call converge(system, wanted, tolerance/100, job, pair%slope, status)
+      if (status /= success) return
+      pair%orbit = system%orbit
+      pair%stretch = stretch_of(system)
+      do k = 1, 2
+        pair%body(k)%coefficients = system%body(k)%it%unknowns
+      end do
+
+      call survey_surfaces(pair, tolerance)
+      if (all(pair%survey%spread <= tolerance)) return
+      bases = next_basis(pair%body%basis, pair%survey, tolerance)
+      status = not_resolved
+      if (all(bases%degree == pair%body%basis%degree .and. bases%order == pair%body%basis%order)) return
+    end do
+  end subroutine solve_in_harmonics
+
+  !> Solve again on the paper's grid, from a pair that was solved in harmonics.
+  subroutine solve_on_grid(pair, wanted, points, job, radii, status)
+    type(equilibrium), intent(inout) :: pair
+    type(condition), intent(in) :: wanted
+    integer, intent(in) :: points
+    type(job_control), intent(in) :: job
+    real(dp), intent(out) :: radii(:, :)  !< (direction, body), along grid_directions(points)
+    integer, intent(out) :: status
+    type(pair_system) :: system
+    integer :: k
+
+    radii = 0
+    call system_from(pair, points, default_tolerance, system)
+    call converge(system, wanted, default_tolerance/100, job, pair%slope, status)
+    pair%orbit = system%orbit
+    pair%stretch = stretch_of(system)
+    do k = 1, 2
+      if (status /= success) return
+      radii(:, k) = system%body(k)%it%unknowns
+      call fit_shape_to_grid(system%body(k)%it, pair%body(k), status)
+    end do
+    if (status == success) call survey_surfaces(pair, default_tolerance)
+  end subroutine solve_on_grid
+end module pair_solver

@@ -1,0 +1,51 @@
+!> Triangle meshes of equilibrium shapes.
+module tilings
+  use kinds, only: dp
+  use constants, only: unit_sphere_volume
+  use edge_flips, only: flip_concave_edges, six_volumes
+  use geodesic, only: geodesic_sphere
+  use shapes, only: body_shape, radii_along
+  implicit none
+  private
+  public :: tile_body
+
+contains
+
+  !> A mesh of 20 frequency^2 tiles, placed in the pair's frame.
+  !>
+  !> Tiles with their corners on a convex surface lie inside it. The mesh is scaled up to the body's
+  !> true volume, which removes most of that bias from its fluxes.
+  pure subroutine tile_body(body, mean_radius, centre, mirrored, frequency, vertices, triangles)
+    type(body_shape), intent(in) :: body
+    real(dp), intent(in) :: mean_radius, centre  !< the latter along x
+    logical, intent(in) :: mirrored  !< whether the body's own +x is the pair's -x
+    integer, intent(in) :: frequency
+    real(dp), intent(out) :: vertices(3, 10*frequency**2 + 2)
+    integer, intent(out) :: triangles(3, 20*frequency**2)
+    real(dp), parameter :: principal(4, 3) = reshape([1, -1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1], [4, 3])
+    real(dp) :: extents(4), semi_axes(3), radii(size(vertices, 2)), volume
+    integer :: i
+
+    ! Stretching the sphere's directions like the body puts more tiles where it curves most.
+    call geodesic_sphere(frequency, vertices, triangles)
+    extents = radii_along(body, principal)
+    semi_axes = [sum(extents(:2))/2, extents(3), extents(4)]
+    do i = 1, size(radii)
+      vertices(:, i) = semi_axes*vertices(:, i)/sqrt(sum((semi_axes*vertices(:, i))**2))
+    end do
+    radii = radii_along(body, transpose(vertices))
+    do i = 1, size(radii)
+      vertices(:, i) = radii(i)*vertices(:, i)
+    end do
+    call flip_concave_edges(vertices, triangles)
+
+    volume = 0
+    do i = 1, size(triangles, 2)
+      volume = volume + six_volumes(vertices(:, triangles(1, i)), vertices(:, triangles(2, i)), &
+                                    vertices(:, triangles(3, i)))/6
+    end do
+    vertices = mean_radius*(unit_sphere_volume/volume)**(1.0_dp/3)*vertices
+    if (mirrored) vertices(:2, :) = -vertices(:2, :)  ! half a turn, as the body is mirrored in y
+    vertices(1, :) = centre + vertices(1, :)
+  end subroutine tile_body
+end module tilings

@@ -1,0 +1,193 @@
+!> How much of one tile is left when every tile in front of it is cut away.
+!>
+!> What is cut is gone, so no area is lost twice. Depth is compared point by point, as a fourth
+!> half-plane beside a blocker's three edges, which orders even tiles that pass through each other.
+module occlusion
+  use kinds, only: dp
+  use adjacency, only: next_corner
+  use polygons, only: highest, keep_positive, most_corners, polygon, share_of_tile, start_whole
+  use screens, only: screen, screen_tile
+  implicit none
+  private
+  public :: blocker_list, find_blockers, clear_share
+
+  !> The region of the tile where all of a blocker's functions are positive is hidden.
+  type :: blocker
+    integer :: count
+    real(dp) :: at_corners(3, 4)
+  end type blocker
+
+  !> A piece of the tile, and the first blocker that it has yet to face.
+  type :: pending_piece
+    type(polygon) :: piece
+    integer :: next
+  end type pending_piece
+
+  type :: blocker_list
+    integer :: count = 0
+    type(blocker), allocatable :: blockers(:)
+    type(pending_piece), allocatable :: stack(:)
+  end type blocker_list
+
+  !> Round-off in a distance, in bin widths, and in a share of a tile.
+  real(dp), parameter :: noise = 1.0e-11_dp, sliver = 1.0e-14_dp
+
+contains
+
+  !> Add to `list` the tiles that may hide part of `tile` on this screen.
+  pure subroutine find_blockers(view, tile, list)
+    type(screen), intent(in) :: view
+    integer, intent(in) :: tile
+    type(blocker_list), intent(inout) :: list
+    integer :: i, j, bin, k
+    logical :: blocks
+
+    if (view%place(tile) == 0) return
+    if (.not. allocated(list%blockers)) allocate (list%blockers(64), list%stack(64))
+    associate (far => view%tiles(view%place(tile)))
+      do j = int(far%low(2)), int(far%high(2))
+        do i = int(far%low(1)), int(far%high(1))
+          bin = 1 + i + j*view%columns
+          do k = view%starts(bin), view%starts(bin + 1) - 1
+            associate (near => view%tiles(view%members(k)))
+              if (near%high(3) < far%low(3) - noise) exit
+              if (min(near%high(1) - far%low(1), far%high(1) - near%low(1), &
+                      near%high(2) - far%low(2), far%high(2) - near%low(2)) <= 0) cycle
+              if (near%tile == tile .or. seen_before(view, near, far, i, j)) cycle
+              if (list%count == size(list%blockers)) list%blockers = [list%blockers, list%blockers]
+              call make_blocker(near, far, list%blockers(list%count + 1), blocks)
+              if (blocks) list%count = list%count + 1
+            end associate
+          end do
+        end do
+      end do
+    end associate
+  end subroutine find_blockers
+
+  !> Whether the two tiles have met in an earlier bin than (i, j). Both are listed in every bin that
+  !> their boxes share, unless it lists nothing.
+  pure logical function seen_before(view, near, far, i, j)
+    type(screen), intent(in) :: view
+    type(screen_tile), intent(in) :: near, far
+    integer, intent(in) :: i, j
+    integer :: left, right, row, start
+
+    left = int(max(near%low(1), far%low(1)))
+    right = int(min(near%high(1), far%high(1)))
+    seen_before = .true.
+    do row = int(max(near%low(2), far%low(2))), j
+      start = 1 + row*view%columns
+      if (view%starts(start + merge(i, right + 1, row == j)) > view%starts(start + left)) return
+    end do
+    seen_before = .false.
+  end function seen_before
+
+  pure subroutine make_blocker(near, far, made, blocks)
+    type(screen_tile), intent(in) :: near, far
+    type(blocker), intent(out) :: made
+    logical, intent(out) :: blocks
+    real(dp) :: values(3), dx, dy, margin
+    integer :: edge
+
+    blocks = .false.
+    made%count = 0
+    values = near%normal(1)*(near%x(1) - far%x) + near%normal(2)*(near%y(1) - far%y) &
+             + near%normal(3)*(near%z(1) - far%z)
+    if (max(values(1), values(2), values(3)) <= noise) then
+      ! Of two tiles in one plane, the earlier hides the later.
+      if (min(values(1), values(2), values(3)) < -noise .or. near%tile > far%tile) return
+    else if (min(values(1), values(2), values(3)) < -noise) then
+      made%count = 1
+      made%at_corners(:, 1) = values
+    end if
+
+    do edge = 1, 3
+      dx = near%x(next_corner(edge)) - near%x(edge)
+      dy = near%y(next_corner(edge)) - near%y(edge)
+      values = dx*(far%y - near%y(edge)) - dy*(far%x - near%x(edge))
+      margin = noise*(abs(dx) + abs(dy))
+      if (max(values(1), values(2), values(3)) <= margin) return
+      if (min(values(1), values(2), values(3)) >= -margin) cycle
+      made%count = made%count + 1
+      made%at_corners(:, made%count) = values
+    end do
+    blocks = .true.
+  end subroutine make_blocker
+
+  !> The share of the tile that none of the listed blockers hides. The list is emptied.
+  pure subroutine clear_share(list, share)
+    type(blocker_list), intent(inout) :: list
+    real(dp), intent(out) :: share
+    type(pending_piece) :: now
+    integer :: top, k
+    logical :: cut
+
+    share = 1
+    if (list%count == 0) return
+    share = 0
+    top = 1
+    call start_whole(list%stack(1)%piece)
+    list%stack(1)%next = 1
+    do while (top > 0)
+      if (top + 4 > size(list%stack)) list%stack = [list%stack, list%stack]
+      now = list%stack(top)
+      top = top - 1
+      if (now%piece%count > most_corners - 5) then
+        call halve(now, list%stack(top + 1:top + 2))
+        top = top + 2
+        cycle
+      end if
+      cut = .false.
+      do k = now%next, list%count
+        call cut_away(list%blockers(k), now%piece, k + 1, list%stack, top, cut)
+        if (cut) exit
+      end do
+      if (.not. cut) share = share + share_of_tile(now%piece)
+    end do
+    list%count = 0
+  end subroutine clear_share
+
+  !> If the blocker hides any of `piece`, push what is left of it, as convex pieces.
+  pure subroutine cut_away(hider, piece, next, stack, top, cut)
+    type(blocker), intent(in) :: hider
+    type(polygon), intent(in) :: piece
+    integer, intent(in) :: next
+    type(pending_piece), intent(inout) :: stack(:)
+    integer, intent(inout) :: top
+    logical, intent(out) :: cut
+    type(polygon) :: inside(0:4)
+    integer :: k
+
+    cut = .false.
+    do k = 1, hider%count
+      if (highest(piece, hider%at_corners(:, k)) <= 0) return
+    end do
+    inside(0) = piece
+    do k = 1, hider%count
+      call keep_positive(inside(k - 1), hider%at_corners(:, k), inside(k))
+      if (inside(k)%count < 3) return
+    end do
+    cut = share_of_tile(inside(hider%count)) > sliver
+    if (.not. cut) return
+    do k = 1, hider%count
+      call keep_positive(inside(k - 1), -hider%at_corners(:, k), stack(top + 1)%piece)
+      stack(top + 1)%next = next
+      if (share_of_tile(stack(top + 1)%piece) > sliver) top = top + 1
+    end do
+  end subroutine cut_away
+
+  !> Split a piece with many corners along a diagonal, to make room for more.
+  pure subroutine halve(whole, halves)
+    type(pending_piece), intent(in) :: whole
+    type(pending_piece), intent(out) :: halves(2)
+    integer :: n, middle
+
+    n = whole%piece%count
+    middle = n/2 + 1
+    halves = whole
+    halves(1)%piece%count = middle
+    halves(2)%piece%count = n - middle + 2
+    halves(2)%piece%u(2:n - middle + 2) = whole%piece%u(middle:n)
+    halves(2)%piece%v(2:n - middle + 2) = whole%piece%v(middle:n)
+  end subroutine halve
+end module occlusion

@@ -1,0 +1,106 @@
+!> Tiles in small compact groups. A group fills whole vector registers, and its bounds let a view
+!> accept or dismiss all of its tiles at once.
+module patches
+  use kinds, only: dp
+  use sorting, only: split_by_key
+  implicit none
+  private
+  public :: patch, patch_bounds, make_patch, bounds_of, group_compactly
+
+  integer, parameter, public :: patch_size = 32
+  !> A tile faces a direction if the cosine between them exceeds this. Above round-off, so that
+  !> tiles seen exactly edge-on all fall on one side.
+  real(dp), parameter, public :: least_cosine = 1.0e-11_dp
+
+  !> A short patch is filled up with copies of its last tile that have no area and no normal.
+  type :: patch
+    real(dp) :: normals(patch_size, 3)
+    real(dp) :: areas(patch_size)
+    real(dp) :: corners(patch_size, 3, 3)  !< (tile, coordinate, corner)
+  end type patch
+
+  type :: patch_bounds
+    real(dp) :: centre(3), radius  !< a sphere that holds the tiles
+    !> Each tile's cosine with a direction is above zero if that of `axis` is above `scatter`, and
+    !> below zero if that is below -`scatter`.
+    real(dp) :: axis(3), scatter
+  end type patch_bounds
+
+contains
+
+  !> Order `tiles` so that each run of patch_size lies close together, by halving along the
+  !> longest side.
+  pure recursive subroutine group_compactly(centres, tiles, keys)
+    real(dp), intent(in), contiguous :: centres(:, :)  !< (3, tile)
+    integer, intent(inout), contiguous :: tiles(:)
+    real(dp), intent(out), contiguous :: keys(:)  !< scratch, one for each of `tiles`
+    real(dp) :: low(3), high(3)
+    integer :: i, half
+
+    if (size(tiles) <= patch_size) return
+    low = centres(:, tiles(1))
+    high = low
+    do i = 2, size(tiles)
+      low = min(low, centres(:, tiles(i)))
+      high = max(high, centres(:, tiles(i)))
+    end do
+    keys = centres(maxloc(high - low, 1), tiles)
+    half = patch_size*((size(tiles) + patch_size - 1)/(2*patch_size))
+    call split_by_key(keys, tiles, half)
+    call group_compactly(centres, tiles(:half), keys(:half))
+    call group_compactly(centres, tiles(half + 1:), keys(half + 1:))
+  end subroutine group_compactly
+
+  pure subroutine make_patch(vertices, triangles, tiles, made)
+    real(dp), intent(in), contiguous :: vertices(:, :)
+    integer, intent(in), contiguous :: triangles(:, :), tiles(:)
+    type(patch), intent(out) :: made
+    real(dp) :: u(patch_size, 3), v(patch_size, 3)
+    integer :: i, corner
+
+    do i = 1, patch_size
+      do corner = 1, 3
+        made%corners(i, :, corner) = vertices(:, triangles(corner, tiles(min(i, size(tiles)))))
+      end do
+    end do
+    u = made%corners(:, :, 2) - made%corners(:, :, 1)
+    v = made%corners(:, :, 3) - made%corners(:, :, 1)
+    made%normals(:, 1) = u(:, 2)*v(:, 3) - u(:, 3)*v(:, 2)
+    made%normals(:, 2) = u(:, 3)*v(:, 1) - u(:, 1)*v(:, 3)
+    made%normals(:, 3) = u(:, 1)*v(:, 2) - u(:, 2)*v(:, 1)
+    made%normals(size(tiles) + 1:, :) = 0
+    made%areas = sqrt(made%normals(:, 1)**2 + made%normals(:, 2)**2 + made%normals(:, 3)**2)/2
+    do i = 1, 3
+      made%normals(:, i) = made%normals(:, i)/max(2*made%areas, sqrt(tiny(1.0_dp)))
+    end do
+  end subroutine make_patch
+
+  pure function bounds_of(group, tiles) result(bounds)
+    type(patch), intent(in) :: group
+    integer, intent(in) :: tiles  !< how many are real
+    type(patch_bounds) :: bounds
+    real(dp), dimension(patch_size) :: farthest, cosines
+    real(dp) :: low(patch_size), high(patch_size), least
+    integer :: k
+
+    do k = 1, 3
+      low = min(group%corners(:, k, 1), group%corners(:, k, 2), group%corners(:, k, 3))
+      high = max(group%corners(:, k, 1), group%corners(:, k, 2), group%corners(:, k, 3))
+      bounds%centre(k) = (minval(low) + maxval(high))/2
+    end do
+    farthest = 0
+    do k = 1, 3
+      farthest = max(farthest, (group%corners(:, 1, k) - bounds%centre(1))**2 &
+                     + (group%corners(:, 2, k) - bounds%centre(2))**2 &
+                     + (group%corners(:, 3, k) - bounds%centre(3))**2)
+    end do
+    bounds%radius = sqrt(maxval(farthest))
+
+    bounds%axis = sum(group%normals, 1)
+    bounds%axis = bounds%axis/max(sqrt(sum(bounds%axis**2)), 1.0e-3_dp)
+    cosines = matmul(group%normals, bounds%axis)
+    least = minval(cosines(:tiles))
+    bounds%scatter = 2
+    if (least > 0) bounds%scatter = sqrt(max(1 - least**2, 0.0_dp)) + 1.0e-7_dp
+  end function bounds_of
+end module patches

@@ -1,0 +1,96 @@
+!> The flux of a scene, exact for its tiles, in any number of views.
+module renderer
+  use kinds, only: dp
+  use convex_views, only: convex_view
+  use jobs, only: job_control, is_interrupted
+  use occlusion, only: blocker_list, clear_share, find_blockers
+  use outlines, only: outline
+  use patches, only: patch_size
+  use scattering, only: add_light, law_count
+  use scenes, only: scene
+  use screens, only: project_scene, screen
+  use status_codes, only: success, interrupted
+  implicit none
+  private
+  public :: render
+
+contains
+
+  !> The sum of S dA over the surface that is both seen and lit, for each scattering law S.
+  subroutine render(mesh, observers, suns, job, fluxes, status, shortcuts)
+    type(scene), intent(in) :: mesh
+    real(dp), intent(in), contiguous :: observers(:, :), suns(:, :)  !< (3, view), unit vectors
+    type(job_control), intent(in) :: job
+    real(dp), intent(out), contiguous :: fluxes(:, :)  !< (law, view)
+    integer, intent(out) :: status
+    logical, intent(in), optional :: shortcuts  !< false sends even convex bodies the general way
+    logical :: convex
+
+    convex = mesh%convex_and_apart
+    if (present(shortcuts)) convex = convex .and. shortcuts
+    fluxes = 0
+    !$omp parallel num_threads(job%threads)
+    call share_views(mesh, observers, suns, convex, job, fluxes)
+    !$omp end parallel
+    fluxes = mesh%scale**2*fluxes
+    status = merge(interrupted, success, is_interrupted(job))
+  end subroutine render
+
+  !> One thread's part of `render`.
+  subroutine share_views(mesh, observers, suns, convex, job, fluxes)
+    type(scene), intent(in) :: mesh
+    real(dp), intent(in), contiguous :: observers(:, :), suns(:, :)
+    logical, intent(in) :: convex
+    type(job_control), intent(in) :: job
+    real(dp), intent(inout), contiguous :: fluxes(:, :)
+    type(outline) :: rims(2)
+    type(screen) :: screens(2)
+    type(blocker_list) :: list
+    logical :: rendered
+    integer :: view
+
+    !$omp do schedule(dynamic, merge(8, 1, convex))
+    do view = 1, size(observers, 2)
+      if (is_interrupted(job)) cycle
+      rendered = .false.
+      if (convex) then
+        call convex_view(mesh, observers(:, view), suns(:, view), rims, fluxes(:, view), rendered)
+      end if
+      if (rendered) cycle
+      call general_view(mesh, observers(:, view), suns(:, view), screens, list, fluxes(:, view))
+    end do
+  end subroutine share_views
+
+  pure subroutine general_view(mesh, observer, sun, screens, list, fluxes)
+    type(scene), intent(in) :: mesh
+    real(dp), intent(in) :: observer(3), sun(3)
+    type(screen), intent(inout) :: screens(2)
+    type(blocker_list), intent(inout) :: list
+    real(dp), intent(out) :: fluxes(law_count)
+    real(dp) :: sums(patch_size, law_count), areas(patch_size), share
+    integer :: last, p, i, tile, before
+
+    last = merge(2, 1, any(abs(sun - observer) > 0))
+    call project_scene(mesh, observer, screens(1))
+    if (last == 2) call project_scene(mesh, sun, screens(2))
+    sums = 0
+    do p = 1, size(mesh%patches)
+      if (dot_product(mesh%bounds(p)%axis, observer) < -mesh%bounds(p)%scatter) cycle
+      areas = mesh%patches(p)%areas
+      before = (p - 1)*patch_size
+      if (sum(screens(1)%place(before + 1:before + patch_size) &
+              + screens(last)%place(before + 1:before + patch_size)) > 0) then
+        do i = 1, patch_size
+          tile = before + i
+          if (.not. (screens(1)%facing(tile) .and. screens(last)%facing(tile))) cycle
+          call find_blockers(screens(1), tile, list)
+          if (last == 2) call find_blockers(screens(2), tile, list)
+          call clear_share(list, share)
+          areas(i) = share*areas(i)
+        end do
+      end if
+      call add_light(mesh%patches(p), areas, observer, sun, sums)
+    end do
+    fluxes = sum(sums, 1)
+  end subroutine general_view
+end module renderer

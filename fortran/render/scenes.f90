@@ -1,0 +1,223 @@
+!> A closed triangle mesh, prepared once for any number of views.
+!>
+!> Tiles are numbered patch after patch, and lengths are scaled so that the mesh fits a unit cube
+!> about the origin. The renderer's tolerances rely on that.
+module scenes
+  use kinds, only: dp
+  use adjacency, only: label_parts, previous_corner, twin_edges
+  use patches, only: bounds_of, group_compactly, make_patch, patch, patch_bounds, patch_size
+  use status_codes, only: success, inside_out, not_closed, out_of_memory
+  implicit none
+  private
+  public :: scene, scene_part, prepare_scene
+
+  !> A connected piece of the mesh.
+  type :: scene_part
+    integer :: first, last  !< its patches
+    real(dp) :: centre(3), radius  !< a sphere that holds it
+  end type scene_part
+
+  type :: scene
+    real(dp) :: scale = 1  !< true length per unit length here
+    type(patch), allocatable :: patches(:)
+    type(patch_bounds), allocatable :: bounds(:)
+    integer, allocatable :: twins(:, :)  !< as in the module `adjacency`; zero for filler tiles
+    type(scene_part), allocatable :: parts(:)
+    !> Whether this is one convex body, or two with a plane between them.
+    logical :: convex_and_apart = .false.
+    real(dp) :: parting(3) = 0  !< that plane's normal, from the first body to the second
+  end type scene
+
+contains
+
+  !> Vertices are (3, vertex); triangles (3, tile) count from one, anticlockwise from outside.
+  subroutine prepare_scene(vertices, triangles, made, status)
+    real(dp), intent(in), contiguous :: vertices(:, :)
+    integer, intent(in), contiguous :: triangles(:, :)
+    type(scene), intent(out) :: made
+    integer, intent(out) :: status
+    real(dp) :: scaled(3, size(vertices, 2))
+    integer :: twins(3, size(triangles, 2)), places(size(triangles, 2)), tile, corner, twin, k
+
+    twins = twin_edges(triangles, size(vertices, 2))
+    status = not_closed
+    if (any(twins == 0)) return
+    call fit_in_cube(vertices, scaled, made%scale)
+    call fill_patches(scaled, triangles, label_parts(twins), made, places, status)
+    if (status /= success) return
+
+    made%twins = 0
+    do tile = 1, size(places)
+      do corner = 1, 3
+        twin = twins(corner, tile)
+        made%twins(corner, places(tile)) = 3*(places((twin + 2)/3) - 1) + mod(twin - 1, 3) + 1
+      end do
+    end do
+
+    do k = 1, size(made%parts)
+      call enclose(made%parts(k), made%bounds, made%patches)
+      if (.not. has_volume(made%parts(k), made%patches)) status = inside_out
+    end do
+    if (size(made%parts) > 2) return
+    made%convex_and_apart = is_convex(scaled, triangles, twins, places, made)
+    if (made%convex_and_apart .and. size(made%parts) == 2) call find_parting(made)
+  end subroutine prepare_scene
+
+  pure subroutine fit_in_cube(vertices, scaled, scale)
+    real(dp), intent(in), contiguous :: vertices(:, :)
+    real(dp), intent(out) :: scaled(:, :), scale
+    real(dp) :: low(3), high(3)
+    integer :: i
+
+    low = minval(vertices, 2)
+    high = maxval(vertices, 2)
+    scale = max(maxval(high - low), sqrt(tiny(1.0_dp)))
+    do i = 1, size(vertices, 2)
+      scaled(:, i) = (vertices(:, i) - (low + high)/2)*(1/scale)
+    end do
+  end subroutine fit_in_cube
+
+  !> Group each part's tiles into patches; `places` tells where each tile went.
+  subroutine fill_patches(vertices, triangles, labels, made, places, status)
+    real(dp), intent(in), contiguous :: vertices(:, :)
+    integer, intent(in), contiguous :: triangles(:, :), labels(:)
+    type(scene), intent(inout) :: made
+    integer, intent(out) :: places(:), status
+    real(dp) :: centres(3, size(labels)), keys(size(labels))
+    integer :: order(size(labels)), starts(maxval(labels) + 1), p, k, first, last, i, failure
+
+    call order_by_label(labels, order, starts)
+    p = sum((starts(2:) - starts(:size(starts) - 1) + patch_size - 1)/patch_size)
+    status = out_of_memory
+    allocate (made%patches(p), made%bounds(p), made%twins(3, p*patch_size), &
+              made%parts(size(starts) - 1), stat=failure)
+    if (failure /= 0) return
+    status = success
+
+    do i = 1, size(labels)
+      centres(:, i) = vertices(:, triangles(1, i)) + vertices(:, triangles(2, i)) &
+                      + vertices(:, triangles(3, i))
+    end do
+    p = 0
+    do k = 1, size(made%parts)
+      call group_compactly(centres, order(starts(k):starts(k + 1) - 1), &
+                           keys(starts(k):starts(k + 1) - 1))
+      made%parts(k)%first = p + 1
+      do first = starts(k), starts(k + 1) - 1, patch_size
+        last = min(first + patch_size, starts(k + 1)) - 1
+        do i = first, last
+          places(order(i)) = p*patch_size + i - first + 1
+        end do
+        p = p + 1
+        call make_patch(vertices, triangles, order(first:last), made%patches(p))
+        made%bounds(p) = bounds_of(made%patches(p), last - first + 1)
+      end do
+      made%parts(k)%last = p
+    end do
+  end subroutine fill_patches
+
+  !> A counting sort: the items labelled k are order(starts(k):starts(k + 1) - 1).
+  pure subroutine order_by_label(labels, order, starts)
+    integer, intent(in) :: labels(:)
+    integer, intent(out) :: order(:), starts(:)
+    integer :: i
+
+    starts = 0
+    do i = 1, size(labels)
+      starts(labels(i)) = starts(labels(i)) + 1
+    end do
+    starts(1) = starts(1) + 1
+    do i = 2, size(starts)
+      starts(i) = starts(i) + starts(i - 1)
+    end do
+    do i = size(labels), 1, -1
+      starts(labels(i)) = starts(labels(i)) - 1
+      order(starts(labels(i))) = i
+    end do
+  end subroutine order_by_label
+
+  !> The centre is that of the part's surface, which a convex part holds well inside itself.
+  pure subroutine enclose(part, bounds, groups)
+    type(scene_part), intent(inout) :: part
+    type(patch_bounds), intent(in) :: bounds(:)
+    type(patch), intent(in) :: groups(:)
+    real(dp) :: moments(patch_size, 3), areas(patch_size)
+    integer :: p, k
+
+    moments = 0
+    areas = 0
+    do p = part%first, part%last
+      areas = areas + groups(p)%areas
+      do k = 1, 3
+        moments(:, k) = moments(:, k) + groups(p)%areas*sum(groups(p)%corners(:, k, :), 2)/3
+      end do
+    end do
+    part%centre = sum(moments, 1)/max(sum(areas), tiny(1.0_dp))
+    part%radius = 0
+    do p = part%first, part%last
+      part%radius = max(part%radius, &
+                        bounds(p)%radius + sqrt(sum((bounds(p)%centre - part%centre)**2)))
+    end do
+  end subroutine enclose
+
+  !> Whether the part encloses a volume, with its tiles facing out of it.
+  pure logical function has_volume(part, groups)
+    type(scene_part), intent(in) :: part
+    type(patch), intent(in) :: groups(:)
+    real(dp) :: volumes(patch_size)
+    integer :: p, k
+
+    volumes = 0
+    do p = part%first, part%last
+      do k = 1, 3
+        volumes = volumes + groups(p)%areas*groups(p)%normals(:, k) &
+                  *(groups(p)%corners(:, k, 1) - part%centre(k))/3
+      end do
+    end do
+    has_volume = sum(volumes) > 1.0e-12_dp*part%radius**3
+  end function has_volume
+
+  !> Whether every tile has an area, and no neighbour that rises above its plane.
+  pure logical function is_convex(vertices, triangles, twins, places, made)
+    real(dp), intent(in), contiguous :: vertices(:, :)
+    integer, intent(in), contiguous :: triangles(:, :), twins(:, :), places(:)
+    type(scene), intent(in) :: made
+    real(dp) :: normal(3), across(3), area
+    integer :: tile, corner, p, slot, neighbour, far_corner
+
+    is_convex = .false.
+    do tile = 1, size(places)
+      p = (places(tile) - 1)/patch_size + 1
+      slot = places(tile) - (p - 1)*patch_size
+      normal = made%patches(p)%normals(slot, :)
+      area = made%patches(p)%areas(slot)
+      do corner = 1, 3
+        neighbour = (twins(corner, tile) + 2)/3
+        far_corner = previous_corner(twins(corner, tile) - 3*(neighbour - 1))
+        across = vertices(:, triangles(far_corner, neighbour)) - vertices(:, triangles(corner, tile))
+        if (dot_product(normal, across) > 1.0e-13_dp) return
+        if (area <= 1.0e-9_dp*sum(across**2)) return
+      end do
+    end do
+    is_convex = .true.
+  end function is_convex
+
+  !> Only planes square to the line of centres are tried; other pairs take the general path.
+  pure subroutine find_parting(made)
+    type(scene), intent(inout) :: made
+    real(dp) :: reach(patch_size, 2)
+    integer :: k, p, corner
+
+    made%parting = made%parts(2)%centre - made%parts(1)%centre
+    reach = -huge(1.0_dp)
+    do k = 1, 2
+      do p = made%parts(k)%first, made%parts(k)%last
+        do corner = 1, 3
+          reach(:, k) = max(reach(:, k), &
+                            (3 - 2*k)*matmul(made%patches(p)%corners(:, :, corner), made%parting))
+        end do
+      end do
+    end do
+    made%convex_and_apart = maxval(reach(:, 1)) < -maxval(reach(:, 2))
+  end subroutine find_parting
+end module scenes
