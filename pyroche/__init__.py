@@ -1,21 +1,8 @@
-"""Equilibrium shapes, light curves and densities of tidally locked binaries."""
+"""Equilibrium shapes, light curves and densities of tidally locked binaries.
 
-from pyroche.errors import (
-    BeyondRocheLimit,
-    ConvergenceError,
-    InputError,
-    MissingExtra,
-    PyrocheError,
-    PyrocheWarning,
-)
-from pyroche.native.threads import limit_threads
+The public names are listed in __init__.pyi, and each is imported when first used.
+"""
 
-__all__ = [
-    "BeyondRocheLimit",
-    "ConvergenceError",
-    "InputError",
-    "MissingExtra",
-    "PyrocheError",
-    "PyrocheWarning",
-    "limit_threads",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,17 +8,22 @@ module figure_bindings
 
 contains
 
-  subroutine solver_settings(tolerance, full_lobe, degree, order)
+  subroutine solver_settings(tolerance, points, full_lobe, degree, order, ranges)
     use continuation, only: full_lobe_gravity
-    use pair_solver, only: default_tolerance
+    use crowding, only: most_crowding
+    use limits, only: default_points, default_tolerance, density_ratio_range, omega2_range, &
+                      points_range, q_range, tolerance_range
     use resolution, only: largest_degree, largest_order
-    real(dp), intent(out) :: tolerance, full_lobe
-    integer, intent(out) :: degree, order
+    real(dp), intent(out) :: tolerance, full_lobe, ranges(12)
+    integer, intent(out) :: points, degree, order
 
     tolerance = default_tolerance
+    points = default_points
     full_lobe = full_lobe_gravity
     degree = largest_degree
     order = largest_order
+    ranges = [real(dp) :: q_range, density_ratio_range, omega2_range, tolerance_range, &
+              points_range, 0, most_crowding]
   end subroutine solver_settings
 
   subroutine first_pair(q, density_ratio, record, n)
@@ -149,7 +154,8 @@ contains
   subroutine system_unknowns(record, points, m, unknowns, n)
     use equations, only: pair_system, unknowns_of
     use pair_records, only: unpacked
-    use pair_solver, only: default_tolerance, system_from
+    use limits, only: default_tolerance
+    use pair_solver, only: system_from
     integer, intent(in) :: n, m, points
     real(dp), intent(in) :: record(n)
     real(dp), intent(out) :: unknowns(m)
@@ -163,7 +169,8 @@ contains
     use equations, only: condition, linearise, pair_system, set_unknowns
     use jobs, only: job_control
     use pair_records, only: unpacked
-    use pair_solver, only: default_tolerance, system_from
+    use limits, only: default_tolerance
+    use pair_solver, only: system_from
     integer, intent(in) :: n, m, points, given
     real(dp), intent(in) :: record(n), goal, unknowns(m)
     real(dp), intent(out) :: residual(m + 1), jacobian(m + 1, m)
@@ -182,7 +189,8 @@ contains
     use jobs, only: controlled_by
     use newton, only: find_step, newton_step
     use pair_records, only: unpacked
-    use pair_solver, only: default_tolerance, system_from
+    use limits, only: default_tolerance
+    use pair_solver, only: system_from
     integer, intent(in) :: n, m, points, given
     real(dp), intent(in) :: record(n), goal, unknowns(m)
     integer, intent(inout), target :: control(2)

@@ -64,20 +64,19 @@ contains
     frequency = frequency_for(tiles)
   end subroutine tile_frequency
 
-  subroutine body_mesh(degree, order, crowding, coefficients, mean_radius, centre, mirrored, &
-                       frequency, vertices, triangles, n)
+  subroutine body_mesh(degree, order, crowding, coefficients, mean_radius, centre, frequency, &
+                       vertices, triangles, n)
     !f2py threadsafe
     use harmonics, only: harmonic_basis
     use shapes, only: body_shape
     use tilings, only: tile_body
     integer, intent(in) :: n, degree, order, frequency
     real(dp), intent(in) :: crowding, coefficients(n), mean_radius, centre
-    logical, intent(in) :: mirrored
     real(dp), intent(out) :: vertices(3, 10*frequency*frequency + 2)
     integer, intent(out) :: triangles(3, 20*frequency*frequency)
 
     call tile_body(body_shape(harmonic_basis(degree, order, crowding), coefficients), mean_radius, &
-                   centre, mirrored, frequency, vertices, triangles)
+                   centre, frequency, vertices, triangles)
     triangles = triangles - 1
   end subroutine body_mesh
 end module render_bindings

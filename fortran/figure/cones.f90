@@ -48,8 +48,9 @@ contains
     real(dp), intent(in) :: axes(n, 3), solid_angles(n), radii(n), sphere, point(3)
     type(field_value), intent(out) :: field
     real(dp), intent(out) :: by_radius(n)
-    real(dp) :: b2, p, r, d0, d1, s, length, reciprocal, over_d0, over_d1, logarithm, factor
-    real(dp) :: by_s, by_d0, by_d1, by_p, weight, potential, gx, gy, gz, by_b2, over_d0_sum
+    real(dp) :: b2, p, r, d0, d1, s, length, ends, spans, reciprocal, over_spans, rise, excess
+    real(dp) :: logarithm, factor, by_s, over_d0, over_d1, by_d0, by_d1, by_p, weight
+    real(dp) :: potential, gx, gy, gz, by_b2, over_d0_sum
     integer :: i
 
     b2 = sum(point**2)
@@ -60,8 +61,8 @@ contains
     by_b2 = 0
     over_d0_sum = 0
     !$omp simd reduction(+:potential, gx, gy, gz, by_b2, over_d0_sum) &
-    !$omp private(p, r, d0, d1, s, length, reciprocal, over_d0, over_d1, logarithm, factor) &
-    !$omp private(by_s, by_d0, by_d1, by_p, weight)
+    !$omp private(p, r, d0, d1, s, length, ends, spans, reciprocal, over_spans, rise, excess) &
+    !$omp private(logarithm, factor, by_s, over_d0, over_d1, by_d0, by_d1, by_p, weight)
     do i = 1, n
       p = point(1)*axes(i, 1) + point(2)*axes(i, 2) + point(3)*axes(i, 3)
       r = radii(i)
@@ -69,18 +70,26 @@ contains
       d1 = sqrt(r*(r - 2*p) + b2)
       s = d0 + d1
       length = r - sphere
-      reciprocal = 1/(d0*d1*(s - length)*(s + length))  ! one division serves for four
-      over_d0 = reciprocal*d1*(s - length)*(s + length)
-      over_d1 = reciprocal*d0*(s - length)*(s + length)
-      logarithm = log(reciprocal*d0*d1*(s + length)**2)
+      ends = d0*d1
+      spans = (s - length)*(s + length)
+      reciprocal = 1/(ends*spans*s)  ! one division serves for all
+      over_spans = reciprocal*ends*s
+      over_d0 = reciprocal*spans*s*d1
+      over_d1 = reciprocal*spans*s*d0
+
+      ! Far from the cone the two terms nearly cancel. So d1 - d0 is found without a subtraction,
+      ! and the logarithm gets back what rounding 1 + excess took from it.
+      rise = length*(r + sphere - 2*p)*reciprocal*ends*spans
+      excess = 2*length*(s + length)*over_spans
+      logarithm = log(1 + excess) + (excess - ((1 + excess) - 1))*(s - length)**2*over_spans
       factor = (3*p**2 - b2)/2
       weight = solid_angles(i)
-      potential = potential + weight*(((r + 3*p)*d1 - (sphere + 3*p)*d0)/2 + factor*logarithm)
+      potential = potential + weight*((length*d1 + (sphere + 3*p)*rise)/2 + factor*logarithm)
 
-      by_s = -2*factor*length*reciprocal*d0*d1
+      by_s = -2*factor*length*over_spans
       by_d0 = (by_s - (sphere + 3*p)/2)*over_d0
       by_d1 = (by_s + (r + 3*p)/2)*over_d1
-      by_p = weight*(3*(d1 - d0)/2 + 3*p*logarithm - sphere*by_d0 - r*by_d1)
+      by_p = weight*(3*rise/2 + 3*p*logarithm - sphere*by_d0 - r*by_d1)
       gx = gx + by_p*axes(i, 1)
       gy = gy + by_p*axes(i, 2)
       gz = gz + by_p*axes(i, 3)

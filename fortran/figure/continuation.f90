@@ -55,7 +55,6 @@ contains
       trial = guess_at(pair, next)
       call solve_in_harmonics(trial, condition(given_stretch, next), &
                               merge(tolerance, max(tolerance, rough_tolerance), arriving), job, status)
-      if (status == success .and. any(trial%survey%tip_gravity <= 0)) status = not_converged
 
       if (status == not_converged) then
         stride = abs(next - pair%stretch)/2
@@ -103,24 +102,30 @@ contains
 
   !> Newton's method on omega2(stretch), until a solve at the given omega2 is sure to converge.
   !>
-  !> That curve is concave, so from below no step passes the root: to land beyond the maximum shows
-  !> that there is none. The pair is left at the last point before the maximum.
+  !> That curve is concave, so from below no Newton step passes the root: to land beyond the maximum
+  !> shows that there is none. The pair is left at the last point before the maximum.
   subroutine climb(pair, omega2, tolerance, job, status)
     type(equilibrium), intent(inout) :: pair
     real(dp), intent(in) :: omega2, tolerance
     type(job_control), intent(in) :: job
     integer, intent(out) :: status
     type(equilibrium) :: trial
-    real(dp) :: stride
+    real(dp) :: stride, bend
     integer :: step
 
+    bend = 0
     do step = 1, 100
-      stride = (omega2 - pair%orbit%omega2)/pair%slope
+      stride = stride_toward(omega2 - pair%orbit%omega2, pair%slope, bend)
       stride = max(-pair%stretch/2, min(stride, longest_stride, minval(pair%survey%tip_gravity)/2))
       trial = pair
       call reach_stretch(trial, pair%stretch + stride, tolerance, job, status)
       if (status == success .and. trial%slope <= 0) status = past_sequence_end
+      if (status == past_sequence_end .and. bend > 0) then
+        bend = 0  ! only a plain Newton step is proof
+        cycle
+      end if
       if (status /= success) return
+      if (abs(stride) > 0) bend = max(0.0_dp, (pair%slope - trial%slope)/stride)
       pair = trial
       if (abs(pair%orbit%omega2/omega2 - 1) < max(0.03_dp*elasticity(pair)**2, 1.0e-9_dp)) return
       if (pair%orbit%omega2 < omega2 .and. has_full_lobe(pair)) status = past_sequence_end
@@ -128,6 +133,16 @@ contains
     end do
     status = not_converged
   end subroutine climb
+
+  !> Near the maximum a Newton step only halves the distance. This goes most of the further way to
+  !> the root, or the vertex, of the parabola whose second derivative is -`bend`.
+  pure real(dp) function stride_toward(rise, slope, bend) result(stride)
+    real(dp), intent(in) :: rise, slope, bend
+
+    stride = rise/slope
+    if (rise <= 0 .or. 2*bend*rise > 1.5_dp*slope**2) return
+    stride = stride*(0.2_dp + 1.6_dp/(1 + sqrt(max(0.0_dp, 1 - 2*bend*rise/slope**2))))
+  end function stride_toward
 
   !> Newton's first step follows the tangent by itself. Only where the pair is so wide that the
   !> separation changes by a large factor does it need Kepler's law to bring it near.

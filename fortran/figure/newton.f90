@@ -54,7 +54,7 @@ contains
         start = unknowns_of(system)
         call try_step(system, start, step%change, length)
         slope = step%slope
-        if (length**2 < accuracy*sharpness(system, wanted, slope)) exit
+        if (length**2 < accuracy*sharpness(system, slope)) exit
         fraction = longest_step/max(length, longest_step)
       else
         fraction = fraction/2
@@ -114,16 +114,13 @@ contains
     lengths = [system%body(1)%it%cone_radii, system%body(2)%it%cone_radii, system%orbit%separation]
   end function lengths
 
-  !> A step of length h leaves an error of about h^2/sharpness. At a given omega2 the equations
-  !> turn singular toward the Roche limit, and this falls from one to zero.
-  pure real(dp) function sharpness(system, wanted, slope)
+  !> This falls from one to near zero at the Roche limit, where the last step must be shorter: at a
+  !> given omega2 a step h leaves an error of h^2/sharpness; and the slope, which is taken before
+  !> that step, is what locates the limit.
+  pure real(dp) function sharpness(system, slope)
     type(pair_system), intent(in) :: system
-    type(condition), intent(in) :: wanted
     real(dp), intent(in) :: slope
 
-    sharpness = 1
-    if (wanted%given == given_omega2) then
-      sharpness = min(1.0_dp, max(1.0e-3_dp, abs(slope*stretch_of(system)/wanted%value)))
-    end if
+    sharpness = min(1.0_dp, max(1.0e-3_dp, abs(slope*stretch_of(system)/system%orbit%omega2)))
   end function sharpness
 end module newton

@@ -7,16 +7,15 @@ module pair_solver
   use harmonic_surfaces, only: make_harmonic_surface
   use harmonics, only: harmonic_basis
   use jobs, only: job_control
+  use limits, only: default_tolerance
   use newton, only: converge
   use resolution, only: cone_counts, next_basis
   use shapes, only: resampled
-  use status_codes, only: success, not_resolved
+  use status_codes, only: success, not_converged, not_resolved
   use surveys, only: survey_surfaces
   implicit none
   private
   public :: system_from, solve_in_harmonics, solve_on_grid
-
-  real(dp), parameter, public :: default_tolerance = 5.0e-6_dp
 
 contains
 
@@ -66,7 +65,8 @@ contains
       end do
 
       call survey_surfaces(pair, tolerance)
-      if (all(pair%survey%spread <= tolerance)) return
+      if (any(pair%survey%tip_gravity <= 0)) status = not_converged  ! it spills out of its lobe
+      if (status /= success .or. all(pair%survey%spread <= tolerance)) return
       bases = next_basis(pair%body%basis, pair%survey, tolerance)
       status = not_resolved
       if (all(bases%degree == pair%body%basis%degree .and. bases%order == pair%body%basis%order)) return

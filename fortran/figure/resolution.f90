@@ -4,7 +4,7 @@ module resolution
   use crowding, only: convergence_rate, least_crowding, most_crowding
   use equilibria, only: equilibrium, gap, surface_survey
   use harmonics, only: harmonic_basis
-  use orbits, only: mean_radii
+  use orbits, only: densities, mean_radii
   use shapes, only: tip_radius
   implicit none
   private
@@ -40,7 +40,8 @@ contains
     ! The tip sharpens as gravity there fails. This rule is a fit to the crowding that served
     ! best, for mass ratios from 0.01 to 1; a miss costs only a few more harmonics.
     weakening = log(max(survey%far_gravity, 1.0e-3_dp)/max(survey%tip_gravity, 1.0e-3_dp))
-    next%crowding = min(5.6_dp*survey%far_gravity*max(weakening, 0.0_dp)**0.6_dp, most_crowding)
+    weakening = max(weakening, 0.0_dp)
+    next%crowding = min(max(5.6_dp*survey%far_gravity*weakening**0.6_dp, 1.9_dp*weakening), most_crowding)
     if (next%crowding < least_crowding) next%crowding = 0
   end function next_basis
 
@@ -60,12 +61,14 @@ contains
     integer, intent(in) :: k
     real(dp), intent(in) :: tolerance
     integer :: counts(2)
-    real(dp) :: radii(2), nearest, digits, decay
+    real(dp) :: radii(2), weights(2), nearest, digits, decay
 
     ! Gauss's rule converges as fast as the nearest field point, the companion's tip, allows.
     radii = mean_radii(pair%orbit)
     nearest = 1 + max(gap(pair), 1.0e-3_dp)/(radii(k)*tip_radius(pair%body(k)))
-    digits = -log(tolerance)
+    ! A small companion is held together by little, so an error in the pull weighs more on it.
+    weights = densities(pair%orbit)*radii
+    digits = log(max(1.0_dp, weights(k)/weights(3 - k))/tolerance)
     associate (basis => pair%body(k)%basis)
       decay = min(1.4_dp, convergence_rate(basis%crowding, (nearest - 1)**2/(4*nearest)))
       counts(1) = min(most_rings, max(basis%degree + 3, ceiling(digits/(2*decay)) + 3))

@@ -15,10 +15,9 @@ contains
   !>
   !> Tiles with their corners on a convex surface lie inside it. The mesh is scaled up to the body's
   !> true volume, which removes most of that bias from its fluxes.
-  pure subroutine tile_body(body, mean_radius, centre, mirrored, frequency, vertices, triangles)
+  pure subroutine tile_body(body, mean_radius, centre, frequency, vertices, triangles)
     type(body_shape), intent(in) :: body
-    real(dp), intent(in) :: mean_radius, centre  !< the latter along x
-    logical, intent(in) :: mirrored  !< whether the body's own +x is the pair's -x
+    real(dp), intent(in) :: mean_radius, centre  !< x of the centre: zero for the primary
     integer, intent(in) :: frequency
     real(dp), intent(out) :: vertices(3, 10*frequency**2 + 2)
     integer, intent(out) :: triangles(3, 20*frequency**2)
@@ -45,7 +44,7 @@ contains
                                     vertices(:, triangles(3, i)))/6
     end do
     vertices = mean_radius*(unit_sphere_volume/volume)**(1.0_dp/3)*vertices
-    if (mirrored) vertices(:2, :) = -vertices(:2, :)  ! half a turn, as the body is mirrored in y
+    if (centre > 0) vertices(:2, :) = -vertices(:2, :)  ! the secondary's own +x is the pair's -x
     vertices(1, :) = centre + vertices(1, :)
   end subroutine tile_body
 end module tilings

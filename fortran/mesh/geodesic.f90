@@ -17,11 +17,11 @@ module geodesic
 
 contains
 
-  !> The frequency that gives nearest to so many tiles.
+  !> The lowest frequency that gives at least so many tiles.
   pure integer function frequency_for(tiles)
     integer, intent(in) :: tiles
 
-    frequency_for = max(1, nint(sqrt(tiles/20.0_dp)))
+    frequency_for = max(1, ceiling(sqrt(tiles/20.0_dp)))
   end function frequency_for
 
   !> Unit vectors, and tiles whose corners run anticlockwise as seen from outside.

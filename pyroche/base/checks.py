@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 
+MAX_VECTORS = 15_000_000
+
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` as a finite float from `low` to `high`, both included."""
@@ -52,14 +54,24 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     return value
 
 
-def finite_array(name: str, values: ArrayLike) -> Floats:
+def instance(name: str, value: object, kind: type) -> None:
+    """Refuse a `value` that is not of this `kind`."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be of type {kind.__name__}, not {reprlib.repr(value)}")
+
+
+def finite_array(name: str, values: ArrayLike, most: int = 3 * MAX_VECTORS) -> Floats:
     """Return `values` as an array of finite floats, of any shape."""
     try:
-        if np.iscomplexobj(values):
+        array = np.asarray(values)
+        if array.dtype.kind == "c":
             raise TypeError
-        array = np.asarray(values, dtype=np.float64)
+        if array.size <= most:
+            array = array.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold real numbers, not {reprlib.repr(values)}") from None
+    if array.size > most:
+        raise InputError(f"{name} must hold at most {most:,} numbers, not {array.size:,}")
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite, but holds {array[~np.isfinite(array)][0]}")
     return array
@@ -82,6 +94,11 @@ def directions(name: str, values: ArrayLike) -> Floats:
     array = array / largest  # so that the squares neither overflow nor vanish
     unit: Floats = array / np.linalg.norm(array, axis=1, keepdims=True)
     return unit
+
+
+def one_each(results: Floats, *arguments: ArrayLike) -> Floats:
+    """Return the result for each vector; a lone number if every argument was a lone vector."""
+    return results[0] if all(np.ndim(argument) == 1 for argument in arguments) else results
 
 
 def _span(low: float, high: float) -> str:

@@ -1,7 +1,7 @@
 """The Fortran solver. Arguments are taken as valid: the public functions check them."""
 
 import functools
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -28,9 +28,11 @@ class Settings(NamedTuple):
     """Constants of the solver."""
 
     default_tolerance: float
+    default_points: int
     full_lobe_gravity: float
     largest_degree: int
     largest_order: int
+    ranges: dict[str, tuple[float, float]]
 
 
 class Properties(NamedTuple):
@@ -104,6 +106,12 @@ class PairRecord:
     slope: float
     series: tuple[Series, ...]
     surveys: tuple[Survey, ...]
+    grid_radii: Floats | None = None  # as (direction, body), if it was solved on the paper's grid
+
+    @property
+    def mean_radii(self) -> tuple[float, float]:
+        """The radii of spheres of the bodies' volumes."""
+        return 1.0, (self.q / self.density_ratio) ** (1 / 3)
 
     @property
     def tip_gravity(self) -> float:
@@ -137,7 +145,10 @@ class PairRecord:
 @functools.cache
 def settings() -> Settings:
     """Return the solver's constants."""
-    return Settings(*core().figure_bindings.solver_settings())
+    tolerance, points, full_lobe, degree, order, ranges = core().figure_bindings.solver_settings()
+    names = ("q", "density_ratio", "omega2", "tolerance", "points", "crowding")
+    named = dict(zip(names, map(tuple, ranges.reshape(-1, 2).tolist()), strict=True))
+    return Settings(tolerance, points, full_lobe, degree, order, named)
 
 
 def distant_spheres(q: float, density_ratio: float) -> PairRecord:
@@ -158,15 +169,15 @@ def reach(start: PairRecord, given: Given, goal: float, tolerance: float) -> Pai
     return PairRecord.unpacked(flat)
 
 
-def regrid(start: PairRecord, given: Given, goal: float, points: int) -> tuple[PairRecord, Floats]:
-    """Solve again on the paper's grid. Return the pair, and the radii as (direction, body)."""
+def regrid(start: PairRecord, given: Given, goal: float, points: int) -> PairRecord:
+    """Solve again on the paper's grid."""
     flat, cells = start.packed(), grid_cells(points)
     radii, status = run(
         lambda control: core().figure_bindings.regrid(flat, given, goal, points, cells, control),
         _SOLVE_SECONDS,
     )
     raise_for(status, f"{_task(start, given, goal)} on a grid of {cells} points")
-    return PairRecord.unpacked(flat), radii
+    return replace(PairRecord.unpacked(flat), grid_radii=frozen(radii))
 
 
 def grid_cells(points: int) -> int:

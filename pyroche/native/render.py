@@ -41,12 +41,12 @@ class Scene:
 
 
 def tile_body(
-    series: Series, tiles: int, mean_radius: float = 1, centre: float = 0, mirrored: bool = False
+    series: Series, tiles: int, mean_radius: float = 1, centre: float = 0
 ) -> tuple[Floats, Integers]:
     """Return the vertices and triangles of a body: see fortran/figure/tilings.f90."""
     bindings, basis = core().render_bindings, series.basis
     vertices, triangles = bindings.body_mesh(
         *(basis.degree, basis.order, basis.crowding, series.coefficients),
-        *(mean_radius, centre, mirrored, bindings.tile_frequency(tiles)),
+        *(mean_radius, centre, bindings.tile_frequency(tiles)),
     )
     return vertices.T, triangles.T

@@ -1,0 +1,1 @@
+"""Views of a shape, and the light that it sends to each."""

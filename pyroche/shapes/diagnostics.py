@@ -1,0 +1,104 @@
+"""What can be said of an equilibrium's shape, spin and size (Gnat & Sari 2010, section 4)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyroche.base import checks
+from pyroche.base.constants import UNIT_SPHERE_VOLUME, density_from_period, period_from_density
+from pyroche.errors import InputError
+from pyroche.native import figure
+from pyroche.shapes.equilibrium import Body, Equilibrium
+
+
+@dataclass(frozen=True)
+class EllipsoidFit:
+    """An ellipsoid's semi-axes, and the RMS and largest miss in radius, over the mean radius."""
+
+    axes: tuple[float, float, float]
+    rms: float
+    largest: float
+
+
+@dataclass(frozen=True)
+class PhysicalPair:
+    """An equilibrium at a real size and density. Radii are those of spheres of equal volume."""
+
+    period_hours: float
+    primary_density_kg_m3: float
+    secondary_density_kg_m3: float
+    primary_radius_km: float
+    secondary_radius_km: float
+    primary_mass_kg: float
+    secondary_mass_kg: float
+    separation_km: float
+    gap_km: float
+
+
+def best_fit_ellipsoid(body: Body) -> EllipsoidFit:
+    """Return the ellipsoid about the body's centre whose radii fit its own best."""
+    from scipy.optimize import least_squares
+
+    checks.instance("body", body, Body)
+    # The tips come last, and count only toward the largest miss: that is where it lies.
+    directions = np.vstack([figure.grid_directions(1600), [[1, 0, 0], [-1, 0, 0]]])
+    radii = body.radius(directions) / body.mean_radius
+
+    def misses(axes: np.ndarray) -> np.ndarray:
+        return np.asarray(1 / np.linalg.norm(directions / axes, axis=1) - radii)
+
+    axes = least_squares(lambda axes: misses(axes)[:-2], np.ones(3), method="lm").x
+    a, b, c = (body.mean_radius * axes).tolist()
+    miss = misses(axes)
+    return EllipsoidFit((a, b, c), math.sqrt(np.mean(miss[:-2] ** 2)), float(np.abs(miss).max()))
+
+
+def approximate_angular_momentum(
+    q: float, omega2: float, eccentricity: float = 0.0, *, density_ratio: float = 1.0
+) -> tuple[float, float]:
+    """Return the spin and orbital angular momentum of two prolate spheroids in a Kepler orbit.
+
+    This is the approximation of the paper's section 4.3, in the units of `Equilibrium`.
+    """
+    q, omega = checks.positive("q", q, 1), math.sqrt(checks.positive("omega2", omega2))
+    flattening = 1 - checks.number("eccentricity", eccentricity, 0, 0.999) ** 2
+    volume_ratio = q / checks.positive("density_ratio", density_ratio)
+    mass = UNIT_SPHERE_VOLUME
+    long_axis = flattening ** (-1 / 3)
+    spin = mass * long_axis**2 * (1 + q * volume_ratio ** (2 / 3)) * (1 + flattening) * omega / 5
+    orbit = mass ** (5 / 3) * q / ((1 + q) * omega) ** (1 / 3)
+    unit = math.sqrt(4 * math.pi) * (UNIT_SPHERE_VOLUME * (1 + volume_ratio)) ** (5 / 3)
+    return spin / unit, orbit / unit
+
+
+def physical_units(
+    pair: Equilibrium,
+    *,
+    radius: float | None,
+    density: float | None = None,
+    period: float | None = None,
+) -> PhysicalPair:
+    """Scale a pair to the primary's mean `radius` (km), and its `density` (kg/m³) or `period` (h)."""
+    checks.instance("pair", pair, Equilibrium)
+    if (density is None) == (period is None):
+        raise InputError("give either density or period: each follows from the other")
+    radius = checks.number("radius", radius, 1e-9, 1e12)
+    if density is None:
+        period = checks.number("period", period, 1e-9, 1e12)
+        density = density_from_period(pair.omega2, period)
+    else:
+        density = checks.number("density", density, 1e-9, 1e24)
+        period = period_from_density(pair.omega2, density)
+    mass = UNIT_SPHERE_VOLUME * (1e3 * radius) ** 3 * density
+    return PhysicalPair(
+        period_hours=period,
+        primary_density_kg_m3=density,
+        secondary_density_kg_m3=density * pair.density_ratio,
+        primary_radius_km=radius,
+        secondary_radius_km=radius * pair.secondary.mean_radius,
+        primary_mass_kg=mass,
+        secondary_mass_kg=mass * pair.q,
+        separation_km=radius * pair.separation,
+        gap_km=radius * pair.gap,
+    )
