@@ -47,7 +47,7 @@ class Family:
         return unit_volume(self.shape_at(ratio)[0], ratio, omega2)
 
 
-def unit_volume(b_over_a: float, c_over_a: float, omega2: float) -> Ellipsoid:
+def unit_volume(b_over_a: float, c_over_a: float, omega2: float | None) -> Ellipsoid:
     """Return the ellipsoid of these proportions with the volume of the unit sphere."""
     a = (b_over_a * c_over_a) ** (-1 / 3)
     return Ellipsoid((a, a * b_over_a, a * c_over_a), omega2)

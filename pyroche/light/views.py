@@ -3,8 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from pyroche.base import checks
 from pyroche.base.arrays import Floats
+from pyroche.errors import InputError
 
 
 class Views(NamedTuple):
@@ -33,6 +36,40 @@ def about_bisector(phases: Floats, aspect: float | Floats, phase_angle: float | 
     )
 
 
+def body_frame(
+    directions: ArrayLike,
+    times: ArrayLike,
+    *,
+    pole: tuple[float, float],
+    period: float,
+    epoch: float,
+    rotation: float = 0.0,
+) -> Floats:
+    """Return ecliptic directions in the frame of a spinning body, ready for `flux`.
+
+    The spin is DAMIT's: r_ecliptic = Rz(λ) Ry(90° − β) Rz(φ₀ + 2π(t − t₀)/P) r_body.
+
+    Parameters
+    ----------
+    directions : array of shape (n, 3) or (3,)
+    times : array of shape (n,)
+        Julian dates at the body, that is, corrected for light time.
+    pole : (float, float)
+        λ and β, in degrees.
+    period, epoch, rotation : float
+        P in hours, t₀ as a Julian date, and φ₀ in degrees.
+    """
+    unit, dates = checks.directions("directions", directions), checks.finite_array("times", times)
+    if len(unit) not in (1, dates.size):
+        raise InputError(f"there are {dates.size} times, but {len(unit)} directions")
+    if (angles := checks.finite_array("pole", pole)).shape != (2,):
+        raise InputError(f"pole must be a longitude and a latitude, not {pole}")
+    frame = pole_frame(angles[0], checks.number("the pole's latitude", angles[1], -90, 90))
+    days = dates.ravel() - checks.number("epoch", epoch)
+    turns = checks.number("rotation", rotation) / 360 + 24 * days / checks.positive("period", period)
+    return _turned(np.broadcast_to(unit @ frame, (dates.size, 3)), *_cos_sin(turns))
+
+
 def pole_frame(longitude: float, latitude: float) -> Floats:
     """Return Rz(λ) Ry(90° − β), which takes the frame of a spin axis to the ecliptic."""
     cos_l, sin_l = np.cos(np.radians(longitude)), np.sin(np.radians(longitude))
@@ -50,12 +87,12 @@ def from_spin(ecliptic: Views, longitude: float, latitude: float, turns: Floats)
     """Return ecliptic directions as seen by a body that has made `turns` about its pole."""
     frame = pole_frame(longitude, latitude)
     cos, sin = _cos_sin(turns)
+    return Views(*(_turned(directions @ frame, cos, sin) for directions in ecliptic))
 
-    def turned(directions: Floats) -> Floats:
-        x, y, z = (directions @ frame).T
-        return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
 
-    return Views(turned(ecliptic.observers), turned(ecliptic.suns))
+def _turned(directions: Floats, cos: Floats, sin: Floats) -> Floats:
+    x, y, z = directions.T
+    return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
 
 
 def _toward_and_east(phases: Floats, aspect: float | Floats) -> tuple[Floats, Floats]:

@@ -5,13 +5,14 @@ take Ctrl-C and raise the core's interrupt flag. And OpenMP's pool belongs to th
 started it, so it ends with the call, and a later `fork` has no pool to hang on.
 """
 
+import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _WORTH_THREADS_SECONDS = 2e-3
 _WORTH_INTERRUPTING_SECONDS = 0.1
 
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+_abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
 
 
 @contextmanager
@@ -54,6 +56,8 @@ def run(call: Callable[[Integers], Result], seconds: float) -> Result:
 
     `call` gets the control pair of fortran/base/jobs.f90: the thread count and the interrupt flag.
     """
+    if (abandoned := _abandoned.get()) and abandoned.is_set():
+        raise CancelledError
     threads = thread_count() if seconds > _WORTH_THREADS_SECONDS else 1
     control = np.array([threads, 0], dtype=np.intc)
     takes_signals = threading.current_thread() is threading.main_thread()
@@ -67,9 +71,14 @@ def run(call: Callable[[Integers], Result], seconds: float) -> Result:
 
 
 def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """Yield `function(item)` in order, one item to a thread. Each item should be brief."""
+    """Yield `function(item)` in order, one item to a thread.
+
+    If the caller gives up, the items under way end at their next call into the core.
+    """
+    abandoned = threading.Event()
 
     def serially(item: Item) -> Result:
+        _abandoned.set(abandoned)
         with limit_threads(1):
             return function(item)
 
@@ -81,7 +90,40 @@ def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> I
     try:
         yield from pool.map(serially, items)
     finally:
+        abandoned.set()
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Keep NumPy's and SciPy's BLAS to one thread, whose idle spinning would starve ours."""
+    with _BlasUsers.lock:
+        if not _BlasUsers.count:
+            _BlasUsers.limiter = _blas_controller().limit(limits=1, user_api="blas")
+        _BlasUsers.count += 1
+    try:
+        yield
+    finally:
+        with _BlasUsers.lock:
+            _BlasUsers.count -= 1
+            if not _BlasUsers.count:
+                _BlasUsers.limiter.restore_original_limits()
+
+
+class _BlasUsers:
+    """The limit belongs to the whole process, so the last thread to finish lifts it."""
+
+    lock = threading.Lock()
+    count = 0
+    limiter: Any = None
+
+
+@functools.cache
+def _blas_controller() -> Any:
+    import scipy.linalg  # noqa: F401 - the controller sees only what is loaded
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _limit_from_environment() -> int | None:

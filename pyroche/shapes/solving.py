@@ -136,7 +136,7 @@ def on_near_branch(track: Track, omega2: float) -> Equilibrium:
         return from_record(track.at_omega2(omega2))
     except ConvergenceError:
         limit, landmark = _limit_at_or_above(track, omega2)
-        # The limit's own omega2 is uncertain by far less than the tolerance, but not by nothing.
+        # Two ways to the limit differ by far less than the tolerance, but not by nothing.
         if omega2 < limit.omega2 * (1 - track.tolerance):
             raise
     return from_record(replace(limit, omega2=omega2), landmark)
@@ -146,7 +146,7 @@ def _limit_at_or_above(track: Track, omega2: float) -> tuple[PairRecord, str]:
     limit, landmark = Track(track.q, track.density_ratio, track.tolerance).limit()
     if omega2 <= limit.omega2 and track.points:
         limit, landmark = track.limit()
-    if omega2 > limit.omega2:
+    if omega2 > limit.omega2 * (1 + track.tolerance / 50):
         subject = f"q = {track.q:g}"
         if track.density_ratio != 1:
             subject += f", density_ratio = {track.density_ratio:g}"

@@ -1,0 +1,1 @@
+"""Fitting shapes to photometry. Every model family goes through the same fitter."""

@@ -1,0 +1,91 @@
+"""What a user should be told about a fit."""
+
+import numpy as np
+
+from pyroche.fitting.estimates import Alias, Estimate, MirrorPole
+from pyroche.fitting.periodogram import harmonic_powers
+from pyroche.fitting.polish import Solution
+from pyroche.fitting.quality import Quality
+from pyroche.fitting.settings import Settings
+
+# A solution whose χ² is within this of the best's is not ruled out: three sigma.
+RIVAL_CHI2 = 9.0
+
+_LEAST_SIGNAL = 25.0  # in χ², over a constant brightness
+
+
+def about_quality(best: Solution, quality: Quality, settings: Settings) -> list[str]:
+    """Say whether the errors are known, and whether the model fits within them."""
+    data, notes = best.model.data, []
+    if data.scattered.any() and not settings.scatter:
+        notes.append(
+            f"{data.scattered.sum()} points have no error, so theirs was set to {data.scatter:.3f} "
+            "mag from the residuals, and χ² does not test the model (--error)"
+        )
+    if quality.poor:
+        notes.append(
+            f"the fit is poor: χ² = {quality.chi2:.1f} for {quality.dof} degrees of freedom; the "
+            "errors are too small (--model-error, --scatter), or the model or the period is wrong"
+        )
+    if quality.correlation:
+        notes.append(
+            f"neighbouring residuals are correlated ({quality.correlation:.2f}): the model misses "
+            "real structure, or the points share errors"
+        )
+    if quality.inflation > 1:
+        notes.append(f"for that, the intervals are widened {quality.inflation**0.5:.1f} times")
+    if quality.outliers:
+        notes.append(f"{quality.outliers} points lie beyond four sigma and are left out of χ²")
+    flat = data.deviates(data.calibrate(0.0).residuals)
+    if flat @ flat - best.misfit < _LEAST_SIGNAL * quality.inflation:
+        notes.append("the model fits little better than a constant: the data show no clear curve")
+    return notes
+
+
+def about_period(best: Solution, aliases: tuple[Alias, ...], settings: Settings) -> list[str]:
+    """Say whether the period is in doubt, and whether the phases are covered."""
+    data, period, notes = best.model.data, best.parts.period, []
+    once, twice, four_times = harmonic_powers(data, period)
+    if once > max(2 * twice, _LEAST_SIGNAL):
+        notes.append(
+            f"the data have one maximum in {period:.6g} h, which looks like half the true period: "
+            f"a full turn has two maxima, so try {2 * period:.6g} h"
+        )
+    elif four_times > max(3 * twice, _LEAST_SIGNAL):
+        notes.append(
+            f"the data have four maxima in {period:.6g} h, which looks like twice the true period: "
+            f"try {period / 2:.6g} h"
+        )
+    if rivals := [f"{alias.period:.6g}" for alias in aliases if alias.rival]:
+        notes.append(f"the data cannot separate this period from {', '.join(rivals)} h")
+    if settings.period is None and not 1.02 * settings.min_period < period < settings.max_period / 1.02:
+        notes.append("the period is at the edge of the range searched (--min-period, --max-period)")
+    phases = np.sort(data.sky.days * 24 / period % 1)
+    if (gap := np.diff(phases, append=phases[0] + 1).max()) > 0.25:
+        notes.append(f"no point falls in {gap:.0%} of the turn")
+    return notes
+
+
+def about_figure(
+    model: str, parameters: dict[str, Estimate], at_limit: bool, mirror: MirrorPole | None
+) -> list[str]:
+    """Say what the density rests on, and which bounds the fit has met."""
+    notes = []
+    if "density" in parameters:
+        notes.append("the density assumes strengthless, uniform fluid in equilibrium")
+    if at_limit:
+        end = "Roche limit" if model == "binary" else "Roche limit, or contact, of this approximation"
+        notes.append(
+            f"the fit reaches the {end}: no such pair with this period can be less dense, so the "
+            "density's lower bound is the model's and not the data's; a contact binary, or bodies "
+            "with some strength, could be lighter"
+        )
+    if model == "jacobi" and parameters["b_over_a"].low < 0.433:
+        notes.append("the fit reaches the most elongated Jacobi ellipsoid that is stable")
+    if "q" in parameters and parameters["q"].low < 0.0011:
+        notes.append("q reaches 0.001, the least that is fitted: the data do not need a companion")
+    if mirror and mirror.delta_chi2 < RIVAL_CHI2:
+        notes.append(
+            f"the mirror pole ({mirror.longitude:.0f}, {mirror.latitude:.0f}) fits about as well"
+        )
+    return notes

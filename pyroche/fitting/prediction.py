@@ -1,0 +1,123 @@
+"""A fitted model at other dates."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyroche.base import checks
+from pyroche.base.arrays import Floats, frozen
+from pyroche.errors import InputError, PyrocheWarning
+from pyroche.fitting.sky import Sky
+from pyroche.fitting.state import FitState
+from pyroche.native.threads import parallel_map, serial_blas
+from pyroche.photometry import Photometry, read_ephemeris
+
+_MOST_TIMES = 100_000
+_DRAWS = 100
+_NEAR_DAYS = 5.0  # so far from the data, their geometry still holds
+_RANGE_DATES, _RANGE_PHASES = 60, 96
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Magnitudes to come, in the band or curve that has the most points, and their 68 % band.
+
+    Attributes
+    ----------
+    time, mag, low, high : arrays
+    range, range_low, range_high : arrays
+        Faintest less brightest over one turn, as the body is seen at each time.
+    band_source : str
+        "posterior" if the fit was sampled, or else "profile".
+    """
+
+    time: Floats
+    mag: Floats
+    low: Floats = field(repr=False)
+    high: Floats = field(repr=False)
+    range: Floats = field(repr=False)
+    range_low: Floats = field(repr=False)
+    range_high: Floats = field(repr=False)
+    band_source: str
+
+
+def predict(
+    state: FitState, draws: Floats, sampled: bool, times: ArrayLike, ephemeris: Any
+) -> Prediction:
+    """Return the prediction of a fit, with a band from a posterior's draws or from an outline."""
+    asked = checks.finite_array("times", times, most=_MOST_TIMES).ravel()
+    if not len(asked):
+        raise InputError("times must hold at least one Julian date")
+    dates, places = np.unique(asked, return_inverse=True)
+    model = state.model()
+    pole = model.data.sky.ecliptic is not None
+    blank = _circumstances(state, dates, ephemeris, pole).reduced()
+    sky = Sky.of(blank, model.data.epoch, None, pole)
+    if not model.data.sky.alpha.any():  # the fit knew no phase angle, so its slope is unknown
+        sky = replace(sky, alpha=np.zeros(len(dates)))
+    _warn_if_far(model.data.sky, sky, model.free_period)
+    curve = np.bincount(model.data.curve).argmax()
+
+    few = np.unique(np.linspace(0, len(dates) - 1, _RANGE_DATES).astype(np.intp))
+    turn = sky.select(np.repeat(few, _RANGE_PHASES))
+
+    def outcome(vector: Floats) -> Floats:
+        own, parts = replace(model), model.parts(vector)
+        linear = own.calibration(vector)
+        level = linear.zero_points[curve] + linear.slope * sky.alpha - blank.mag
+        # Starting at phase zero puts a point at the bottom of each minimum.
+        days = (np.arange(len(turn.days)) / _RANGE_PHASES - parts.phase) * parts.period / 24
+        ranges = np.ptp(own.seen_from(replace(turn, days=days), vector).reshape(len(few), -1), axis=1)
+        return np.array([own.seen_from(sky, vector) + level, np.interp(dates, dates[few], ranges)])
+
+    with serial_blas():
+        some = draws[:: max(len(draws) // _DRAWS, 1)]
+        outcomes = np.array(list(parallel_map(outcome, [state.vector, *some])))[..., places]
+    low, high = np.percentile(outcomes, [15.87, 84.13] if sampled else [0, 100], axis=0)
+    columns = (asked, outcomes[0, 0], low[0], high[0], outcomes[0, 1], low[1], high[1])
+    time, mag, faint, bright, swing, least, most = map(frozen, columns)
+    return Prediction(time, mag, faint, bright, swing, least, most, "posterior" if sampled else "profile")
+
+
+def _circumstances(state: FitState, dates: Floats, ephemeris: Any, pole: bool) -> Photometry:
+    """Return points of magnitude zero, to be reduced in just the way that the data were."""
+    data = state.data
+    blank = Photometry(
+        dates,
+        np.zeros(len(dates)),
+        light_time_corrected=not data.light_time_corrected.any(),
+        distance_corrected=not data.distance_corrected.any(),
+    )
+    if ephemeris is not None:
+        return blank.with_geometry(read_ephemeris(ephemeris))
+
+    nearest = np.round(np.interp(dates, data.time, np.arange(len(data)))).astype(np.intp)
+    if (far := np.abs(dates - data.time[nearest]).max()) > _NEAR_DAYS:
+        if pole:
+            raise InputError(
+                f"a date is {far:.0f} days from any data, and with a fitted pole the curve depends "
+                "on the geometry then: give an ephemeris (--ephemeris)"
+            )
+        if data.delta is not None:
+            _warn("with no ephemeris, the distances and phase angle are those of the nearest data")
+    geometry: dict[str, Any] = {
+        name: getattr(data, name)[nearest]
+        for name in ("r", "delta", "alpha", "sun", "observer")
+        if getattr(data, name) is not None
+    }
+    return replace(blank, **geometry)
+
+
+def _warn_if_far(fitted: Sky, wanted: Sky, free_period: bool) -> None:
+    if wanted.half_span > 3 * fitted.half_span + 1:
+        if not free_period:
+            _warn("the period was held fixed, so the band leaves out its error (--refine-period)")
+        if fitted.ecliptic is None and wanted.half_span > 30:
+            _warn("no pole was fitted, so the aspect is taken to stay as it was")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, PyrocheWarning, stacklevel=5)

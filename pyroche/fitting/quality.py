@@ -1,0 +1,68 @@
+"""How well a solution fits, and how far its formal errors can be trusted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyroche.base.arrays import Floats
+from pyroche.fitting.observations import Observations
+from pyroche.fitting.polish import Solution
+
+_POOR_PROBABILITY = 1e-3
+_OUTLIER_SIGMAS = 4
+
+
+@dataclass(frozen=True)
+class Quality:
+    """The figures of `Fit` that describe the residuals.
+
+    `inflation` is the factor by which a difference in χ² overstates the evidence, because the
+    errors are too small or neighbouring residuals are alike. `correlation` is that likeness.
+    """
+
+    chi2: float
+    dof: int
+    poor: bool
+    rms: float
+    outliers: int
+    bic: float
+    correlation: float
+    inflation: float
+
+
+def assess(solution: Solution) -> Quality:
+    """Return the quality of a solution."""
+    from scipy.special import chdtrc
+
+    model, data = solution.model, solution.model.data
+    residuals = model.calibration(solution.vector).residuals
+    scaled = residuals * np.sqrt(data.weights)
+    kept = np.abs(scaled) < _OUTLIER_SIGMAS if data.robust else np.full(len(data), True)
+    if kept.sum() < len(data) / 2:  # then it is the errors or the model that are off
+        kept[:] = True
+    chi2 = float(np.sum(scaled[kept] ** 2))
+    dof = max(int(kept.sum()) - model.fitted - bool(data.scattered.any()), 1)
+    poor = bool(chdtrc(dof, chi2) < _POOR_PROBABILITY) and not data.scattered.all()
+
+    # Errors that pass the test of χ² are taken at their word, whatever they are meant to cover.
+    doubtful = poor or data.scattered.any()
+    correlation = _correlation(data, data.deviates(residuals), model.period) if doubtful else 0.0
+    return Quality(
+        chi2=chi2,
+        dof=dof,
+        poor=poor,
+        rms=float(np.sqrt(np.mean(residuals[kept] ** 2))),
+        outliers=int(np.sum(~kept)),
+        bic=solution.misfit - float(np.log(data.weights).sum() - model.fitted * np.log(len(data))),
+        correlation=correlation,
+        inflation=(chi2 / dof if poor else 1.0) * (1 + correlation) / (1 - correlation),
+    )
+
+
+def _correlation(data: Observations, deviates: Floats, period: float) -> float:
+    """Return the correlation of residuals that follow closely in one curve, if it is significant."""
+    order = np.lexsort((data.sky.days, data.curve))
+    close = (np.diff(data.curve[order]) == 0) & (np.diff(data.sky.days[order]) < period / 24 / 10)
+    products = (deviates[order][1:] * deviates[order][:-1])[close]
+    correlation = float(products.sum() / max(deviates @ deviates, 1e-300))
+    return min(correlation, 0.99) if correlation > 3 / np.sqrt(len(data)) else 0.0
