@@ -1,0 +1,9 @@
+"""Readers, geometry and reductions: whatever goes in, one `Photometry` value comes out."""
+
+from pyroche.photometry.data import Photometry
+from pyroche.photometry.ephemerides import read_ephemeris
+from pyroche.photometry.geometry import Ephemeris, Geometry
+from pyroche.photometry.plain import read_table
+from pyroche.photometry.reading import read_photometry
+
+__all__ = ["Ephemeris", "Geometry", "Photometry", "read_ephemeris", "read_photometry", "read_table"]

@@ -1,0 +1,165 @@
+"""The Asteroid Lightcurve Data Exchange Format (Warner, Stephens & Harris 2011)."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pyroche.errors import InputError
+from pyroche.photometry import brightness, cells, objects, points
+from pyroche.photometry.choices import Choices
+from pyroche.photometry.data import Photometry
+from pyroche.photometry.delimiters import Row, is_content
+from pyroche.photometry.geometry import FIRST_JD, LAST_JD
+from pyroche.photometry.notes import Notes, Origin
+from pyroche.photometry.table import Table
+
+_APPLIED = {"NONE": False, "AVERAGE": True, "POINT": True}
+_TRUTH = {"FALSE": False, "TRUE": True}
+_COLUMNS = ("JD", "mag", "error")
+
+
+@dataclass
+class _Block:
+    """One session: its keywords with their lines, and its rows of data."""
+
+    source: str
+    keys: dict[str, tuple[int, str]] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    ended: bool = False
+
+    def text(self, key: str) -> str:
+        return self.keys.get(key, (0, ""))[1]
+
+    def number(self, key: str) -> float:
+        try:
+            value = cells.number(self.text(key))
+        except ValueError:
+            raise self.fault(key, "a number") from None
+        return value if abs(value) < 1000 else math.nan
+
+    def flag(self, key: str, meanings: dict[str, bool]) -> bool:
+        word = self.text(key).upper()
+        if word and word not in meanings:
+            raise self.fault(key, " or ".join(meanings))
+        return meanings.get(word, False)
+
+    def fault(self, key: str, rule: str) -> InputError:
+        line, value = self.keys[key]
+        return InputError(f"{self.source}, line {line}: {key} must be {rule}, not {value[:60]!r}")
+
+    def names(self) -> list[str]:
+        """Return the number, name and designation of the object, of those that are given."""
+        given = [self.text("OBJECTNUMBER").lstrip("0"), self.text("OBJECTNAME")]
+        return [name for name in (*given, self.text("MPCDESIG")) if name]
+
+
+def recognises(lines: Sequence[str]) -> bool:
+    """Say whether a block of metadata begins near the top."""
+    return any(line.strip().upper() == "STARTMETADATA" for line in lines[:1000])
+
+
+def read(lines: Sequence[str], choices: Choices, wanted: str | None, notes: Notes) -> Photometry:
+    """Return the blocks of one object."""
+    name, blocks = _one_object(_blocks(lines, notes), wanted, notes.source)
+    rows = [row for block in blocks for row in block.rows]
+    columns = tuple([row[column] for _, row in rows] for column in range(len(_COLUMNS)))
+    table = Table(notes.source, "ALCDEF", _COLUMNS, columns, np.array([n for n, _ in rows]), "line")
+    time, mag, error = table.numbers(0), brightness.measured(table.numbers(1)), table.numbers(2)
+    for row in np.flatnonzero((time < FIRST_JD) | (time > LAST_JD))[:1]:
+        raise table.fault(0, row, "is not a Julian date")
+    keep = brightness.kept(time, mag, table.lines, notes)
+    session = np.repeat(np.arange(len(blocks)), [len(block.rows) for block in blocks])[keep]
+    settings = [_settings(block, choices, notes) for block in blocks]
+    fields = {key: np.array([each[key] for each in settings])[session] for key in settings[0]}
+    own_zero = np.where(fields["relative"], session, -1)
+    calibrated = sum(not each["relative"] for each in settings)
+    return Photometry(
+        time[keep],
+        mag[keep] + fields.pop("adjustment"),
+        brightness.usable_errors(error[keep], notes),
+        curve=points.groups(own_zero, fields["band"], fields["distance_corrected"]),
+        **fields,
+        name=name,
+        origins=[Origin(notes.source, "ALCDEF", {}, int((~keep).sum()), len(blocks), calibrated)],
+    )
+
+
+def _blocks(lines: Sequence[str], notes: Notes) -> list[_Block]:
+    blocks: list[_Block] = []
+    for number, line in enumerate(lines, 1):
+        key, equals, value = line.partition("=")
+        key, value = key.strip().upper(), re.sub(r"\s#.*", "", value).strip(" ")
+        if key == "STARTMETADATA":
+            blocks.append(_Block(notes.source))
+        elif key == "DATA" and (not blocks or blocks[-1].ended):
+            raise InputError(f"{notes.source}, line {number}: DATA outside any block of ALCDEF")
+        elif not blocks or not is_content(line) or key == "ENDMETADATA":
+            continue
+        elif key == "ENDDATA":
+            blocks[-1].ended = True
+        elif key == "DATA":
+            blocks[-1].rows.append((number, _data_cells(value)))
+        elif blocks[-1].rows and not blocks[-1].ended:
+            raise InputError(f"{notes.source}, line {number}: expected DATA= or ENDDATA")
+        elif equals and not blocks[-1].ended:
+            blocks[-1].keys[key] = (number, value.strip())
+    if not all(block.ended for block in blocks):
+        notes.warn("a block has no ENDDATA, so the file may have been cut short")
+    return [block for block in blocks if block.rows]
+
+
+def _data_cells(value: str) -> list[str]:
+    """Split at the mark that is there, since DELIMITER is often missing or wrong."""
+    mark = next((mark for mark in "|\t;" if mark in value), None)
+    if mark is None and "." in value and "," in value:
+        mark = ","
+    return [cell.strip() for cell in value.split(mark)] + [""] * len(_COLUMNS)
+
+
+def _one_object(blocks: list[_Block], wanted: str | None, source: str) -> tuple[str, list[_Block]]:
+    """Return the name and the blocks of an object, which not every block need name in full."""
+    if not blocks:
+        raise InputError(f"{source} is ALCDEF, but has no DATA lines")
+    titles: dict[str, str] = {}
+    aliases: dict[str, list[str]] = {}
+    for block in sorted(blocks, key=lambda block: -len(block.names())):
+        names = block.names() or [""]
+        title = titles.get(names[0].casefold(), " ".join(dict.fromkeys(names[:2])))
+        for name in names:
+            titles.setdefault(name.casefold(), title)
+        aliases.setdefault(title, []).extend(names)
+    if list(aliases) == [""]:
+        return wanted or "", blocks
+    chosen = objects.pick(aliases, wanted, source)
+    return chosen, [b for b in blocks if titles[(b.names() or [""])[0].casefold()] == chosen]
+
+
+def _settings(block: _Block, choices: Choices, notes: Notes) -> dict[str, Any]:
+    """Return what the keywords of a block say of each of its points."""
+    differential = block.flag("DIFFERMAGS", _TRUTH)
+    adjustment = np.nan_to_num(block.number("MAGADJUST"))
+    if adjustment and not differential:
+        notes.assume("MAGADJUST is added only where DIFFERMAGS is TRUE")
+    timed, scaled = choices.light_time, choices.distances
+    if timed is None and not block.text("LTCAPP"):
+        say = notes.assume if block.text("LTCTYPE").upper() in ("", "NONE") else notes.warn
+        say("where LTCAPP is missing, times are taken as not corrected for light time")
+    if scaled is None and not block.text("REDUCEDMAGS"):
+        notes.assume("where REDUCEDMAGS is missing, magnitudes are taken as not reduced")
+    relative = differential if choices.relative is None else choices.relative
+    phase = abs(block.number("PHASE"))
+    # Programs write zero for the sizes that they did not work out.
+    return {
+        "band": (block.text("MAGBAND") or block.text("FILTER"))[:20],
+        "relative": relative or choices.by_night,
+        "adjustment": adjustment if differential else 0.0,
+        "alpha": phase if 0 < phase <= 180 else math.nan,
+        "light_time_corrected": block.flag("LTCAPP", _APPLIED) if timed is None else timed,
+        "distance_corrected": block.flag("REDUCEDMAGS", _APPLIED) if scaled is None else scaled,
+        "light_time": abs(block.number("LTCDAYS")) or math.nan,
+        "distance_modulus": -block.number("UCORMAG") or math.nan,
+    }

@@ -1,0 +1,250 @@
+"""The one value that every reader gives."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pyroche.base import checks
+from pyroche.base.arrays import Booleans, Floats, Integers, frozen
+from pyroche.errors import InputError
+from pyroche.photometry import points, reductions, summary
+from pyroche.photometry.geometry import Ephemeris, angle_between
+from pyroche.photometry.notes import Origin, counted, listed
+
+_FLAGS = ("relative", "light_time_corrected", "distance_corrected")
+_OPTIONAL_UNITS = {
+    "error": "mag",
+    "r": "AU",
+    "delta": "AU",
+    "alpha": "deg",
+    "exposure": "s",
+    "light_time": "d",
+    "distance_modulus": "mag",
+}
+_ARRAYS = ("time", "mag", "band", "curve", "sun", "observer", *_FLAGS, *_OPTIONAL_UNITS)
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Photometry:
+    """Measurements of one body's brightness, in order of time.
+
+    Each array has one entry a point and cannot be written to; on construction one value may
+    stand for all points. An optional array is None if no point has a value, and otherwise NaN
+    for the points that lack one.
+
+    Parameters
+    ----------
+    time : array
+        Julian dates.
+    mag, error : arrays
+        Magnitudes and, optionally, their standard errors.
+    band : array of str
+        Empty where it is not known.
+    curve : array
+        Labels of the points that share a zero point, which become 0, 1, 2… By default there is
+        one curve for each band and state of reduction.
+    relative : array of bool
+        Whether the zero point is arbitrary, so that it gives no absolute magnitude.
+    r, delta, alpha : optional arrays
+        Distances from the Sun and the observer in au, and the phase angle in degrees.
+    sun, observer : optional arrays of shape (n, 3)
+        Directions from the body in the ecliptic frame of J2000, which become unit vectors.
+    exposure : optional array
+        Seconds.
+    light_time_corrected, distance_corrected : arrays of bool
+        Whether `time` is already that at the body, and `mag` that at unit distances.
+    light_time, distance_modulus : optional arrays
+        The travel time in days and 5 log₁₀(rΔ), for sources that give these but no distances.
+    name : str
+        The body.
+    sources, notes, origins : tuples
+        What was read, what was doubted or assumed on the way, and how each source was read.
+    """
+
+    time: Floats
+    mag: Floats
+    error: Floats | None
+    band: NDArray[np.str_]
+    curve: Integers
+    relative: Booleans
+    r: Floats | None
+    delta: Floats | None
+    alpha: Floats | None
+    sun: Floats | None
+    observer: Floats | None
+    exposure: Floats | None
+    light_time_corrected: Booleans
+    distance_corrected: Booleans
+    light_time: Floats | None
+    distance_modulus: Floats | None
+    name: str
+    sources: tuple[str, ...]
+    notes: tuple[str, ...]
+    origins: tuple[Origin, ...]
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        mag: ArrayLike,
+        error: ArrayLike | None = None,
+        *,
+        band: ArrayLike = "",
+        curve: ArrayLike | None = None,
+        relative: ArrayLike = False,
+        r: ArrayLike | None = None,
+        delta: ArrayLike | None = None,
+        alpha: ArrayLike | None = None,
+        sun: ArrayLike | None = None,
+        observer: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+        light_time_corrected: ArrayLike = False,
+        distance_corrected: ArrayLike = False,
+        light_time: ArrayLike | None = None,
+        distance_modulus: ArrayLike | None = None,
+        name: str = "",
+        sources: Iterable[str] = (),
+        notes: Iterable[str] = (),
+        origins: Iterable[Origin] = (),
+    ) -> None:
+        given = locals()
+        checks.instance("name", name, str)
+        vars(self).update(
+            _checked_arrays(given),
+            name=name,
+            sources=_texts(sources),
+            notes=_texts(notes),
+            origins=tuple(origins),
+        )
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        subject = f" of {self.name}" if self.name else ""
+        return (
+            f"<Photometry{subject}: {counted(len(self), 'point')} in "
+            f"{counted(self.curve.max() + 1, 'curve')} over {np.ptp(self.time):.4g} days>"
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for array in self._arrays().values():
+            array.flags.writeable = False
+
+    def select(self, which: ArrayLike | slice) -> "Photometry":
+        """Return the points that a mask, indices or a slice picks, with curves numbered anew."""
+        try:
+            key: Any = which if isinstance(which, slice) else np.atleast_1d(which)
+            index = np.arange(len(self))[key]
+        except (IndexError, TypeError, ValueError) as error:
+            raise InputError(f"cannot select from {len(self)} points: {error}") from None
+        return self._with({name: array[index] for name, array in self._arrays().items()})
+
+    def reduced(self) -> "Photometry":
+        """Return the data with times at the body and magnitudes at unit distances.
+
+        Each correction is applied to the points that lack it and have the geometry for it, so
+        never twice. A note tells of the points that stay as they are, where that matters.
+        The phase angle is not corrected for.
+        """
+        changes = reductions.reduce(self)
+        calibrated = self._shares_by_band()
+        labels = np.where(calibrated, -1, self.curve)
+        bands = np.where(calibrated, self.band, "")
+        curve = points.groups(labels, bands, changes["distance_corrected"])
+        return self._with({**changes, "curve": curve})
+
+    def with_geometry(self, ephemeris: Ephemeris) -> "Photometry":
+        """Return the data with the geometry of an ephemeris in place of their own."""
+        checks.instance("ephemeris", ephemeris, Ephemeris)
+        return self._with(reductions.geometry_from(ephemeris, self))
+
+    def describe(self) -> dict[str, Any]:
+        """Return what was understood of the data, in values that JSON can hold."""
+        return summary.describe(self)
+
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: array for name in _ARRAYS if (array := getattr(self, name)) is not None}
+
+    def _with(self, changes: dict[str, Any]) -> "Photometry":
+        return replace(self, **changes)
+
+    def _shares_by_band(self) -> Booleans:
+        """Mark the points whose curve is just all the calibrated points of a band and state."""
+        usual = points.groups(self.band, self.distance_corrected, self.relative)
+        both = points.groups(usual, self.curve)
+        size, usual_size, own_size = (np.bincount(key)[key] for key in (both, usual, self.curve))
+        shares: Booleans = ~self.relative & (size == usual_size) & (size == own_size)
+        return shares
+
+
+def joined(parts: Sequence[Photometry]) -> Photometry:
+    """Return several sets as one. Calibrated points of one band and state share a curve."""
+    if len(parts) == 1:
+        return parts[0]
+    arrays: dict[str, Any] = {}
+    for name in _ARRAYS:
+        shape = (3,) if name in ("sun", "observer") else ()
+        pieces = [part._arrays().get(name, np.full((len(part), *shape), np.nan)) for part in parts]
+        arrays[name] = np.concatenate(pieces)
+    shared = np.concatenate([part._shares_by_band() for part in parts])
+    owner = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    arrays["curve"] = points.groups(
+        np.where(shared, -1, points.groups(owner, arrays["curve"])),
+        np.where(shared, arrays["band"], ""),
+        arrays["distance_corrected"],
+    )
+    notes = [note for part in parts for note in part.notes]
+    unnamed = shared & (arrays["band"] == "")
+    if len(set(owner[unnamed])) > len(set(arrays["curve"][unnamed])):
+        notes.append(
+            "sources that name no band are taken to share one band and zero point; "
+            "if they do not, use --columns relative=yes"
+        )
+    names = list(dict.fromkeys(part.name for part in parts if part.name))
+    if len(names) > 1:
+        notes.append(f"the sources name their object differently: {listed(names)}")
+    return Photometry(
+        **arrays,
+        name=names[0] if names else "",
+        sources=[source for part in parts for source in part.sources],
+        notes=notes,
+        origins=[origin for part in parts for origin in part.origins],
+    )
+
+
+def _checked_arrays(given: dict[str, Any]) -> dict[str, NDArray[Any] | None]:
+    """Return every array of a Photometry: checked, sorted by time and frozen."""
+    shape = checks.finite_array("time", given["time"], points.MAX_POINTS).shape
+    if len(shape) != 1 or not shape[0]:
+        raise InputError(f"time must be a list of at least one date, but has shape {shape}")
+    count = shape[0]
+    arrays: dict[str, Any] = {
+        "time": points.required("time", given["time"], count, "d"),
+        "mag": points.required("mag", given["mag"], count, "mag"),
+        "band": points.spread("band", given["band"], shape, "Uiu").astype(str),
+    }
+    for name in _FLAGS:
+        arrays[name] = points.spread(name, given[name], shape, "b")
+    for name, unit in _OPTIONAL_UNITS.items():
+        arrays[name] = points.optional(name, given[name], count, unit)
+    for name in ("sun", "observer"):
+        arrays[name] = points.directions(name, given[name], count)
+    if (arrays["sun"] is None) != (arrays["observer"] is None):
+        raise InputError("sun and observer must be given together")
+    if arrays["alpha"] is None and arrays["sun"] is not None:
+        arrays["alpha"] = angle_between(arrays["sun"], arrays["observer"])
+    labels = [arrays["band"], arrays["distance_corrected"], arrays["relative"]]
+    if given["curve"] is not None:
+        labels = [points.spread("curve", given["curve"], shape, "Uiuf")]
+    order = np.argsort(arrays["time"], kind="stable")
+    arrays = {name: None if array is None else array[order] for name, array in arrays.items()}
+    arrays["curve"] = points.groups(*(label[order] for label in labels))
+    return {name: None if a is None else frozen(a, a.dtype) for name, a in arrays.items()}
+
+
+def _texts(texts: Iterable[str]) -> tuple[str, ...]:
+    return (texts,) if isinstance(texts, str) else tuple(dict.fromkeys(map(str, texts)))

@@ -1,0 +1,135 @@
+"""Telling the titles, the header and the data of a plain table apart."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pyroche.photometry import cells, delimiters, names
+from pyroche.photometry.delimiters import SPACES, Row
+
+_LOOK_BACK = 200  # lines above the data in which a header is sought
+_DATE_LIKE = re.compile(r"\d{5,7}[.,]\d|\d{4}-\d\d-\d\d[T ]\d")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|-*|d|days?|h|s|sec|mags?|au|km|deg|degrees?|°|[mnu]?jy|adu|utc?", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The header of a table, empty if it has none, and the number of its first line of data."""
+
+    header: list[str]
+    first_line: int
+    width: int
+
+
+def find_layout(lines: Sequence[str], head: Sequence[Row], delimiter: str) -> Layout:
+    """Return the layout of a table from its first rows."""
+    valued = _value_columns(head)
+    start = next((n for n, (_, row) in enumerate(head) if _is_data(row, valued)), None)
+    if start is None:
+        return _layout_of_text(head)
+    width = delimiters.commonest([len(row) for _, row in head[start:]])
+    found = _best_header(lines, head, start, valued, delimiter)
+    if found is None:
+        # A damaged first row must not pass for a title.
+        first = next((n for n, row in head[:start] if _DATE_LIKE.match(row[0])), head[start][0])
+        return Layout([], first, width)
+    line, header = found
+    for number, row in head[:start]:
+        if number > line and all(map(_UNIT.fullmatch, row)):
+            if len(row) == len(header):
+                header = [_with_unit(name, unit) for name, unit in zip(header, row, strict=True)]
+            line = number
+    return Layout(header, line + 1, len(header))
+
+
+def _value_columns(head: Sequence[Row]) -> list[int]:
+    """Return the columns that mostly hold numbers or dates."""
+    flags = [[cells.is_value(cell) for cell in row] for _, row in head[-40:]]
+    enough = min(2, max(map(sum, flags)))
+    flags = [row for row in flags if sum(row) >= enough]
+    return [
+        column
+        for column in range(max(map(len, flags)))
+        if 2 * sum(column < len(row) and row[column] for row in flags) > len(flags)
+    ]
+
+
+def _is_data(row: Sequence[str], valued: Sequence[int]) -> bool:
+    present = [row[column] for column in valued if column < len(row)]
+    if not present or not cells.is_value(present[0]):
+        return False
+    values = sum(map(cells.is_value, present))
+    words = sum(not (cells.is_value(cell) or cells.is_missing(cell)) for cell in present)
+    return values >= min(2, len(valued)) and values > words
+
+
+def _layout_of_text(head: Sequence[Row]) -> Layout:
+    """Return the layout of a table with no numbers to go by."""
+    line, header = max(head, key=lambda row: (_score(row[1]), sum(map(bool, row[1]))))
+    return Layout(header, line + 1, len(header))
+
+
+def _best_header(
+    lines: Sequence[str], head: Sequence[Row], start: int, valued: Sequence[int], delimiter: str
+) -> Row | None:
+    """Return the line above the data that has most known names, and of several the last."""
+    first, data = head[start]
+    widths = {len(data), len(delimiters.dates_joined(data))}
+    above = dict(head[:start])
+    candidates = []
+    for number in range(max(1, first - _LOOK_BACK), first):
+        line = lines[number - 1]
+        commented = delimiters.is_comment(line)
+        if commented:
+            row = _commented_names(line, delimiter, widths)
+        elif number in above:
+            row = _spaced_names(line, widths) if delimiter == SPACES else above[number]
+        else:
+            continue
+        score = _score(row)
+        named = [row[column] for column in valued if column < len(row)]
+        if any(map(cells.is_value, named)) or sum(map(bool, row)) < min(2, len(valued)):
+            continue
+        fits = len(row) in widths or (delimiter != SPACES and len(row) > len(data))
+        if commented:
+            plausible = fits and any(names.role_of(name) == "time" for name in row)
+        else:
+            plausible = (fits and not all(map(_UNIT.fullmatch, row))) or score > 1
+        if plausible:
+            candidates.append((fits, score, not commented, number, row))
+    return max(candidates)[3:] if candidates else None
+
+
+def _commented_names(line: str, delimiter: str, widths: set[int]) -> list[str]:
+    line = re.sub(r"^[\s#%!/]*((columns?|fields|format)\s*[:=])?", "", line, flags=re.IGNORECASE)
+    row = delimiters.split(line, delimiter)
+    return row if delimiter != SPACES and len(row) > 1 else _spaced_names(line, widths)
+
+
+def _spaced_names(line: str, widths: set[int]) -> list[str]:
+    """Split a header whose names may hold spaces themselves, as "r (au)" does."""
+    line = line.strip()[:20_000]
+    words = delimiters.split(line, SPACES)
+    attempts = [
+        re.split(r"\s{2,}|\t", line) if '"' not in line else words,
+        [word.rstrip(",") for word in words],
+        re.findall(r"\S+(?: ?[(\[][^)\]]{0,40}[)\]])?", line),
+    ]
+    return next((row for row in attempts if _is_whole(row, widths)), words)
+
+
+def _is_whole(row: Sequence[str], widths: set[int]) -> bool:
+    return len(row) in widths and not any(name.startswith(("(", "[")) for name in row)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    unit = unit.strip("()[]-")
+    return f"{name} [{unit}]" if unit else name
+
+
+def _score(row: Sequence[str]) -> int:
+    """Count the different things that these names are known to stand for."""
+    manifest = {name.lower() for name in row} & {"file", "period"}
+    return len({names.role_of(name) for name in row} - {None}) + len(manifest)

@@ -1,0 +1,106 @@
+"""Plain tables of text, as people and spreadsheets save them."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pyroche.base import files
+from pyroche.errors import InputError
+from pyroche.photometry import cells, delimiters, text
+from pyroche.photometry.delimiters import SPACES, Row
+from pyroche.photometry.layout import Layout, find_layout
+from pyroche.photometry.notes import Notes
+from pyroche.photometry.points import MAX_POINTS
+from pyroche.photometry.table import Table, numbered
+
+MAX_COLUMNS = 2000
+_HEAD_ROWS = 300
+_DELIMITER_NAMES = {
+    SPACES: "spaces",
+    "\t": "tabs",
+    ";": "semicolons",
+    ",": "commas",
+    "|": "bars",
+    "&": "ampersands",
+}
+
+
+def read_table(path: files.PathLike) -> Table:
+    """Read a plain table in any usual encoding and layout.
+
+    The result has a `header`, `rows` of strings as long as the header, and the `lines` that
+    they stand on. Titles, comments and empty rows are passed over.
+    """
+    notes = Notes(str(files.as_path(path)))
+    return parse(text.lines_of(text.load(path), notes), notes.source)
+
+
+def parse(lines: Sequence[str], source: str) -> Table:
+    """Return the table in these lines."""
+    if len(lines) > MAX_POINTS:
+        raise InputError(f"{source} has more than the limit of {MAX_POINTS:,} rows")
+    return next(pieces(lines, source, MAX_POINTS))
+
+
+def pieces(lines: Sequence[str], source: str, size: int) -> Iterator[Table]:
+    """Yield the table in these lines, `size` rows at a time; at least one piece."""
+    sample = list(itertools.islice(filter(delimiters.is_content, lines), _HEAD_ROWS))
+    if not sample:
+        raise InputError(f"{source} holds no table, only comments or empty rows")
+    delimiter = delimiters.find_delimiter([line[:20_000] for line in sample[-60:]])
+    rows = delimiters.rows(lines, delimiter, source)
+    head = list(itertools.islice(rows, _HEAD_ROWS))
+    for number, row in head:
+        if len(row) > MAX_COLUMNS:
+            raise InputError(f"{source}, line {number}: over the limit of {MAX_COLUMNS} columns")
+    layout = find_layout(lines, head, delimiter)
+    head = [row for row in head if row[0] >= layout.first_line]
+    decimal = cells.decimal_mark([cell for _, row in head[:20] for cell in row])
+    body = itertools.chain(head, rows)
+    batch = list(itertools.islice(body, size))
+    while True:
+        kept, doubtful = _squared(batch, layout, delimiter, len(lines), source)
+        yield Table(
+            source,
+            f"text separated by {_DELIMITER_NAMES[delimiter]}",
+            header=tuple(layout.header) or numbered(layout.width),
+            columns=tuple([row[column] for _, row in kept] for column in range(layout.width)),
+            lines=np.array([number for number, _ in kept], dtype=int),
+            place="line",
+            comments="\n".join(lines[: layout.first_line - 1]),
+            doubtful=np.array(doubtful, dtype=int),
+            decimal=decimal,
+        )
+        if not (batch := list(itertools.islice(body, size))):
+            return
+
+
+def _squared(
+    rows: Sequence[Row], layout: Layout, delimiter: str, last_line: int, source: str
+) -> tuple[list[Row], list[int]]:
+    """Return the rows at the width of the header, and the lines that are short in a bad way.
+
+    Between spaces any cell may be the missing one, and a short last line may have been cut.
+    """
+    kept, doubtful = [], []
+    width = layout.width
+    for number, row in rows:
+        if len(row) > width and delimiter == SPACES:
+            row = delimiters.dates_joined(row)
+        if row == layout.header:  # as where files were joined
+            continue
+        if len(row) > width and any(row[width:]):
+            if sum(map(cells.is_value, row)) > 1 or cells.is_value(row[0]):
+                raise InputError(
+                    f"{source}, line {number}: {len(row)} cells separated by "
+                    f"{_DELIMITER_NAMES[delimiter]}, where the table has {width} columns; "
+                    "quote any cell that holds the separator, or begin the line with #"
+                )
+            doubtful.append(number)
+        elif len(row) < width:
+            if delimiter == SPACES or number == last_line:
+                doubtful.append(number)
+            row = row + [""] * (width - len(row))
+        kept.append((number, row))
+    return kept, doubtful

@@ -1,0 +1,201 @@
+"""From a table, wherever it came from, to photometry."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyroche.base.arrays import Booleans, Floats
+from pyroche.errors import InputError
+from pyroche.photometry import brightness, cells, circumstances, names, objects, points, times
+from pyroche.photometry.choices import Choices
+from pyroche.photometry.data import Photometry
+from pyroche.photometry.geometry import LIGHT_DAYS_PER_AU
+from pyroche.photometry.notes import Notes, Origin
+from pyroche.photometry.roles import Roles, assign
+from pyroche.photometry.table import Table
+
+_ZTF_BANDS = {"1": "g", "2": "r", "3": "i"}
+_BRIGHTEST_APPARENT = 4  # Vesta at its best is of magnitude 5
+_CLAIMS = {
+    "light_time": r"light[- ]?(travel|time)",
+    "distances": r"reduced mag|unit distance|reduced to|absolute mag",
+}
+
+
+def read(table: Table, choices: Choices, wanted: str | None, notes: Notes) -> Photometry:
+    """Return the photometry of one object in a table."""
+    if not len(table):
+        raise InputError(f"{table.source} has no rows of data")
+    total = len(table)
+    table = _whole_rows(table, notes)
+    left_out = total - len(table)
+    roles = assign(table, choices, notes)
+    name, table = _one_object(table, roles, wanted, notes)
+    time = times.julian_dates(table, roles, choices, notes)
+    mag, error = _magnitudes(table, roles)
+    keep = brightness.kept(time, mag, table.lines, notes, table.place)
+    table, time, mag = table.where(keep), time[keep], mag[keep]
+    fields = circumstances.read(table, roles, time, choices, notes)
+    fields |= _corrections(table, roles, choices, notes)
+    fields |= _zero_points(table, roles, time, mag, fields["distance_corrected"], choices, notes)
+    error = brightness.usable_errors(None if error is None else error[keep], notes)
+    origin = Origin(
+        table.source,
+        table.format,
+        columns={role: table.header[column] for role, column in roles.items()},
+        rows_left_out=left_out + int((~keep).sum()),
+        calibrated_blocks=int(not fields["relative"]),
+    )
+    return Photometry(time, mag, error, **fields, name=name, origins=[origin])
+
+
+def _whole_rows(table: Table, notes: Notes) -> Table:
+    """Leave out the rows whose cells cannot be placed, and remarks among or below the data."""
+    if table.place != "line":
+        return table
+    drop = np.isin(table.lines, table.doubtful) | _remarks(table)
+    if drop.all():
+        raise InputError(
+            f"{table.source}, line {table.lines[0]}: no row fills the {len(table.header)} "
+            "columns of the header with data"
+        )
+    notes.left_out(table.lines[drop].tolist(), len(table), "they are not whole rows of data")
+    return table.where(~drop)
+
+
+def _remarks(table: Table) -> Booleans:
+    """Mark the rows that begin with words and hold no number."""
+    marks = np.zeros(len(table), dtype=bool)
+    if any(map(cells.is_value, table.columns[0][:20])):
+        for row, cell in enumerate(table.columns[0]):
+            if not cell[:1].isdigit() and not cells.is_missing(cell):
+                marks[row] = not any(cells.is_value(column[row]) for column in table.columns)
+    return marks
+
+
+def _one_object(table: Table, roles: Roles, wanted: str | None, notes: Notes) -> tuple[str, Table]:
+    labels = table.labels(roles["object"]) if "object" in roles else np.array([""])
+    known: dict[str, list[str]] = {name: [] for name in np.unique(labels).tolist() if name}
+    if not known:
+        return wanted or "", table
+    name = objects.pick(known, wanted, f"{table.source}, {table.title(roles['object'])},")
+    if len(known) == 1:
+        return name, table
+    notes.left_out(table.lines[labels == ""].tolist(), len(table), "no object", table.place)
+    return name, table.where(labels == name)
+
+
+def _magnitudes(table: Table, roles: Roles) -> tuple[Floats, Floats | None]:
+    error = table.numbers(roles["error"]) if "error" in roles else None
+    if "flux" in roles:
+        return brightness.from_fluxes(table.numbers(roles["flux"]), error)
+    column = roles["mag"]
+    mag = table.numbers(column) * _mag_scale(table, column)
+    beyond = np.unique(mag[np.abs(mag) >= brightness.MAG_LIMIT])
+    if len(beyond) > 4 or (len(beyond) > 1 and not (np.abs(mag) < brightness.MAG_LIMIT).any()):
+        raise InputError(
+            f"{table.source}: {table.title(column)} holds values such as {beyond[0]:g}, which are "
+            f"not magnitudes; if they are fluxes, use --columns flux={column + 1}"
+        )
+    if error is not None:
+        error *= _mag_scale(table, roles["error"])
+    return brightness.measured(mag), error
+
+
+def _mag_scale(table: Table, column: int) -> float:
+    return 1e-3 if names.parse(table.header[column]).unit == "mmag" else 1.0
+
+
+def _corrections(table: Table, roles: Roles, choices: Choices, notes: Notes) -> dict[str, Any]:
+    """Return which corrections are already applied: as the user says, or else the names."""
+    columns = {"light_time": roles["time"], "distances": roles.get("mag", roles.get("flux", 0))}
+    patterns = {"light_time": names.CORRECTED_TIME, "distances": names.REDUCED_MAG}
+    applied = {}
+    for key, column in columns.items():
+        name = names.parse(table.header[column])
+        applied[key] = getattr(choices, key)
+        if applied[key] is not None:
+            continue
+        forms = (name.stem, name.stem + names.parse(name.unit).stem)
+        applied[key] = any(map(patterns[key].fullmatch, forms)) or (
+            key == "light_time" and _precedes_by_light_time(table, roles)
+        )
+        if applied[key]:
+            notes.assume(
+                f"{table.title(column)} is taken as corrected for {key.replace('_', ' ')}; "
+                f"if it is not, use --columns {key}=raw"
+            )
+        elif _comments_claim(table.comments, _CLAIMS[key]):
+            notes.warn(
+                f"the comments speak of a correction for {key.replace('_', ' ')}; it is taken as "
+                f"not yet applied, and if it is, use --columns {key}=applied"
+            )
+    return {
+        "light_time_corrected": applied["light_time"],
+        "distance_corrected": applied["distances"],
+    }
+
+
+def _precedes_by_light_time(table: Table, roles: Roles) -> bool:
+    """Say whether another column of times shows that the one in use is the time at the body."""
+    others = [i for i, name in enumerate(table.header) if names.rank(name, "time") is not None]
+    for other in others if "delta" in roles else []:
+        try:
+            lag = table.numbers(other) - table.numbers(roles["time"])
+        except InputError:
+            continue
+        if (np.abs(lag / LIGHT_DAYS_PER_AU - table.numbers(roles["delta"])) < 1e-3).all():
+            return True
+    return False
+
+
+def _comments_claim(comments: str, topic: str) -> bool:
+    return any(
+        re.search(topic, sentence) and not re.search(r"\b(not?|uncorrected|without)\b", sentence)
+        for sentence in re.split(r"\.\s|[;\n]", comments.lower())
+    )
+
+
+def _zero_points(
+    table: Table,
+    roles: Roles,
+    time: Floats,
+    mag: Floats,
+    reduced: bool,
+    choices: Choices,
+    notes: Notes,
+) -> dict[str, Any]:
+    """Return the bands, the curves, and whether their zero points are arbitrary."""
+    band = _bands(table, roles)
+    labels = [band]
+    if "curve" in roles:
+        labels.append(table.labels(roles["curve"]))
+    if choices.by_night:
+        labels.append(points.nights(time))
+    relative = choices.relative
+    if relative is None:
+        relative = (
+            "flux" in roles
+            or len(labels) > 1
+            or bool(names.RELATIVE_MAG.fullmatch(names.parse(table.header[roles["mag"]]).stem))
+            or bool(not reduced and np.median(mag) < _BRIGHTEST_APPARENT)
+        )
+        if relative and len(labels) == 1:
+            notes.assume(
+                "the brightness is taken as relative, with one zero point a band; "
+                "for one a night, use --columns curve=nights"
+            )
+    return {"band": band, "curve": points.groups(*labels), "relative": relative}
+
+
+def _bands(table: Table, roles: Roles) -> NDArray[Any]:
+    if "band" in roles:
+        band = table.labels(roles["band"])
+        if names.parse(table.header[roles["band"]]).stem in ("fid", "cfid"):
+            return np.array([_ZTF_BANDS.get(code, code) for code in band.tolist()])
+        return band
+    written = names.parse(table.header[roles["mag"]]).written if "mag" in roles else ""
+    match = names.BAND_IN_NAME.fullmatch(re.sub(r"[\W_]", "", written))
+    return np.full(len(table), match[1] if match else "")
