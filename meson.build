@@ -14,6 +14,7 @@ endif
 if get_option('python')
   native_dir = python.get_install_dir() / 'pyroche' / 'native'
   install_subdir('pyroche', install_dir: python.get_install_dir(), install_tag: 'python-runtime')
+  python.install_sources('runs/qg298/2001qg298.csv', subdir: 'pyroche' / 'data')
 else
   native_dir = get_option('bindir')
 endif

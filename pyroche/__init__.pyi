@@ -34,3 +34,7 @@ from .photometry import Photometry as Photometry
 from .photometry import read_photometry as read_photometry
 from .photometry import read_ephemeris as read_ephemeris
 from .photometry import query_horizons as query_horizons
+from . import plot as plot
+from .base.example import example_file as example_file
+from .batch.surveys import fit_many as fit_many
+from .batch.sweeps import sweep as sweep

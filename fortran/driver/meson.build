@@ -1,0 +1,16 @@
+driver_sources = files(
+  'driver.f90',
+  'driver_input.f90',
+  'driver_output.f90',
+  'namelist_files.f90',
+  'terminal.f90',
+)
+
+# In the Python package, a console script starts the build that suits the processor.
+foreach level, core : cores
+  executable(
+    get_option('python') ? 'pyroche-driver-' + level : 'pyroche-driver', driver_sources,
+    fortran_args: fortran_flags, link_with: core, dependencies: core_dependencies,
+    install: true, install_dir: native_dir, install_rpath: origin, install_tag: 'runtime',
+  )
+endforeach

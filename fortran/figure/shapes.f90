@@ -11,7 +11,7 @@ module shapes
   implicit none
   private
   public :: body_shape, unit_sphere, radii_from_series, series_along, radii_along, tip_radius
-  public :: resampled, body_cones
+  public :: principal_radii, resampled, body_cones
 
   type :: body_shape
     type(harmonic_basis) :: basis
@@ -65,6 +65,14 @@ contains
 
     tip_radius = sum(radii_along(body, reshape([1.0_dp, 0.0_dp, 0.0_dp], [1, 3])))
   end function tip_radius
+
+  !> The radii toward the companion, away from it, along y and along z.
+  pure function principal_radii(body) result(radii)
+    type(body_shape), intent(in) :: body
+    real(dp) :: radii(4)
+
+    radii = radii_along(body, reshape([real(dp) :: 1, -1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1], [4, 3]))
+  end function principal_radii
 
   !> The same shape, as nearly as another basis can hold it.
   pure function resampled(body, basis) result(copy)

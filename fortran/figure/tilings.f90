@@ -4,7 +4,7 @@ module tilings
   use constants, only: unit_sphere_volume
   use edge_flips, only: flip_concave_edges, six_volumes
   use geodesic, only: geodesic_sphere
-  use shapes, only: body_shape, radii_along
+  use shapes, only: body_shape, principal_radii, radii_along
   implicit none
   private
   public :: tile_body
@@ -21,13 +21,12 @@ contains
     integer, intent(in) :: frequency
     real(dp), intent(out) :: vertices(3, 10*frequency**2 + 2)
     integer, intent(out) :: triangles(3, 20*frequency**2)
-    real(dp), parameter :: principal(4, 3) = reshape([1, -1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1], [4, 3])
     real(dp) :: extents(4), semi_axes(3), radii(size(vertices, 2)), volume
     integer :: i
 
     ! Stretching the sphere's directions like the body puts more tiles where it curves most.
     call geodesic_sphere(frequency, vertices, triangles)
-    extents = radii_along(body, principal)
+    extents = principal_radii(body)
     semi_axes = [sum(extents(:2))/2, extents(3), extents(4)]
     do i = 1, size(radii)
       vertices(:, i) = semi_axes*vertices(:, i)/sqrt(sum((semi_axes*vertices(:, i))**2))

@@ -5,9 +5,9 @@
 module convex_views
   use kinds, only: dp
   use outlines, only: outline, trace_outline, cover_of, uncovered, crossed, covered
-  use patches, only: least_cosine, patch, patch_size
+  use patches, only: cosines, least_cosine, patch, patch_size
   use polygons, only: keep_positive, most_corners, polygon, share_of_tile, start_whole
-  use scattering, only: add_light, law_count
+  use scattering, only: add_light, lanes, law_count
   use scenes, only: scene
   implicit none
   private
@@ -29,7 +29,7 @@ contains
     type(outline), intent(inout) :: rims(2)  !< scratch, kept from view to view
     real(dp), intent(out) :: fluxes(law_count)
     logical, intent(out) :: rendered
-    real(dp) :: sums(patch_size, law_count), areas(patch_size), toward(3, 2)
+    real(dp) :: sums(lanes, law_count), areas(patch_size), toward(3, 2)
     integer :: k, j, p, blockers
 
     toward(:, 1) = observer
@@ -79,11 +79,11 @@ contains
     type(outline), intent(in) :: rims(:)
     real(dp), intent(in) :: observer(3), sun(3)
     real(dp), intent(out) :: areas(patch_size)
-    real(dp), intent(inout) :: sums(patch_size, law_count)
+    real(dp), intent(inout) :: sums(lanes, law_count)
     logical, intent(inout) :: rendered
     type(overlap) :: overlaps(2)
     real(dp) :: share
-    integer :: covers(2), j, i
+    integer :: covers(2), cut(patch_size), count, j, i
 
     covers = uncovered
     do j = 1, size(rims)
@@ -94,17 +94,20 @@ contains
     associate (group => mesh%patches(p))
       areas = group%areas
       if (any(covers == crossed)) then
-        where (min(matmul(group%normals, observer), matmul(group%normals, sun)) <= least_cosine) &
-          areas = 0
+        areas = merge(areas, 0.0_dp, min(cosines(group, observer), cosines(group, sun)) > least_cosine)
         do j = 1, 2
           overlaps(j)%cover = uncovered
           if (covers(j) == crossed) call sort_tiles(group, rims(j), overlaps(j))
-          where (overlaps(j)%cover == covered) areas = 0
+          areas = merge(0.0_dp, areas, overlaps(j)%cover == covered)
         end do
-        do i = 1, patch_size
-          if (areas(i)*(overlaps(1)%cover(i) + overlaps(2)%cover(i)) <= 0) cycle
-          call clear_share(rims, overlaps, i, share, rendered)
-          areas(i) = share*areas(i)
+        count = 0
+        do i = 1, patch_size  ! without a branch, which no processor could predict
+          cut(count + 1) = i
+          count = count + merge(1, 0, areas(i)*(overlaps(1)%cover(i) + overlaps(2)%cover(i)) > 0)
+        end do
+        do i = 1, count
+          call clear_share(rims, overlaps, cut(i), share, rendered)
+          areas(cut(i)) = share*areas(cut(i))
         end do
       end if
       call add_light(group, areas, observer, sun, sums)
@@ -118,14 +121,17 @@ contains
     type(outline), intent(in) :: rim
     type(overlap), intent(inout) :: against
     real(dp), dimension(patch_size) :: shallowest, deepest
-    real(dp) :: f1, f2, f3
+    real(dp) :: x, y, z, f1, f2, f3
     integer :: corner, k, i
 
     do corner = 1, 3
-      against%x(:, corner) = matmul(group%corners(:, :, corner), rim%axes(:, 1)) &
-                             - dot_product(rim%origin, rim%axes(:, 1))
-      against%y(:, corner) = matmul(group%corners(:, :, corner), rim%axes(:, 2)) &
-                             - dot_product(rim%origin, rim%axes(:, 2))
+      do i = 1, patch_size
+        x = group%corners(i, 1, corner) - rim%origin(1)
+        y = group%corners(i, 2, corner) - rim%origin(2)
+        z = group%corners(i, 3, corner) - rim%origin(3)
+        against%x(i, corner) = x*rim%axes(1, 1) + y*rim%axes(2, 1) + z*rim%axes(3, 1)
+        against%y(i, corner) = x*rim%axes(1, 2) + y*rim%axes(2, 2) + z*rim%axes(3, 2)
+      end do
     end do
     shallowest = 1
     deepest = 1

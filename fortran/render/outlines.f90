@@ -10,7 +10,7 @@ module outlines
   public :: outline, trace_outline, cover_of
 
   integer, parameter, public :: uncovered = 0, crossed = 1, covered = 2
-  integer, parameter :: sectors = 256
+  integer, parameter :: most_sectors = 512
 
   type :: outline
     !> A point p is at matmul(p - origin, axes) on the screen; `origin` is inside the body.
@@ -21,8 +21,8 @@ module outlines
     !> anticlockwise, twice round, so that any arc is one range of them.
     real(dp), allocatable :: a(:), b(:), c(:)
     real(dp), allocatable :: x(:), y(:)  !< where each edge starts
-    !> The first and last edge that reach into each sector about the origin.
-    integer :: first_in(0:sectors - 1), last_in(0:sectors - 1)
+    !> The edge that is met where each sector about the origin starts.
+    integer :: sectors, edge_at(0:most_sectors)
   end type outline
 
 contains
@@ -93,9 +93,10 @@ contains
     ! Inside the wedge between the tangents to the patch's disc, only the wedge's edges matter.
     if (squared > 1.1_dp*r**2) then
       tangent = sqrt(squared - r**2)
-      from = sector_of(tangent*x + r*y, tangent*y - r*x)
-      to = sector_of(tangent*x - r*y, tangent*y + r*x)
-      edges = [rim%first_in(from), rim%last_in(to) + merge(rim%count, 0, to < from)]
+      from = sector_of(tangent*x + r*y, tangent*y - r*x, rim%sectors)
+      to = sector_of(tangent*x - r*y, tangent*y + r*x, rim%sectors)
+      edges = [rim%edge_at(from), rim%edge_at(to + 1) + merge(rim%count, 0, to < from)]
+      if (edges(1) > rim%count) edges = edges - rim%count
       edges(2) = min(edges(2), edges(1) + rim%count - 1)
     end if
     depth = huge(1.0_dp)
@@ -176,41 +177,35 @@ contains
     rim%c(n + 1:2*n) = rim%c(:n)
   end subroutine lay_out_edges
 
-  !> Turn the edges so that the first is the one that enters sector zero, and index them by sector.
+  !> Find the edges that reach into each sector, counting from the one that enters sector zero.
   pure subroutine index_sectors(rim, sound)
     type(outline), intent(inout) :: rim
     logical, intent(out) :: sound
-    integer :: ends(rim%count + 1), n, k, shift, sector
+    integer :: starts(rim%count + 1), n, k, sector, first
 
     n = rim%count
-    do k = 1, n + 1
-      ends(k) = sector_of(rim%x(k), rim%y(k))
-    end do
-    sound = count(ends(2:) < ends(:n)) == 1
+    rim%sectors = min(2*n, most_sectors)
+    starts = sector_of(rim%x(:n + 1), rim%y(:n + 1), rim%sectors)
+    sound = count(starts(2:) < starts(:n)) == 1
     if (.not. sound) return
-    shift = minloc(ends(2:) - ends(:n), 1) - 1
-    rim%a(:2*n) = cshift(rim%a(:2*n), shift)
-    rim%b(:2*n) = cshift(rim%b(:2*n), shift)
-    rim%c(:2*n) = cshift(rim%c(:2*n), shift)
-    ends(:n) = cshift(ends(2:), shift)
-    ends(n + 1) = sectors
+    first = minloc(starts(2:) - starts(:n), 1)
 
-    k = 1
-    do sector = 0, sectors - 1
-      rim%first_in(sector) = k
-      do while (ends(k) <= sector)
-        k = k + 1
-      end do
-      rim%last_in(sector) = k
+    ! Each corner within a sector moves the last edge on by one.
+    rim%edge_at(:rim%sectors) = 0
+    do k = 1, n
+      rim%edge_at(starts(k) + 1) = rim%edge_at(starts(k) + 1) + 1
+    end do
+    rim%edge_at(0) = first
+    do sector = 1, rim%sectors
+      rim%edge_at(sector) = rim%edge_at(sector) + rim%edge_at(sector - 1)
     end do
   end subroutine index_sectors
 
   !> Sectors are even in a cheap stand-in for the angle, which grows with it.
-  elemental integer function sector_of(x, y)
+  elemental integer function sector_of(x, y, sectors)
     real(dp), intent(in) :: x, y
-    real(dp) :: turn
+    integer, intent(in) :: sectors
 
-    turn = (1 - x/(abs(x) + abs(y)))/4
-    sector_of = min(int(sectors*merge(turn, 1 - turn, y >= 0)), sectors - 1)
+    sector_of = min(int(sectors*(0.5_dp - sign(0.25_dp, y)*(1 + x/(abs(x) + abs(y))))), sectors - 1)
   end function sector_of
 end module outlines

@@ -5,7 +5,7 @@ module patches
   use sorting, only: split_by_key
   implicit none
   private
-  public :: patch, patch_bounds, make_patch, bounds_of, group_compactly
+  public :: patch, patch_bounds, make_patch, bounds_of, group_compactly, cosines
 
   integer, parameter, public :: patch_size = 32
   !> A tile faces a direction if the cosine between them exceeds this. Above round-off, so that
@@ -75,11 +75,21 @@ contains
     end do
   end subroutine make_patch
 
+  !> The cosine between each tile's normal and a direction.
+  pure function cosines(group, toward)
+    type(patch), intent(in) :: group
+    real(dp), intent(in) :: toward(3)
+    real(dp) :: cosines(patch_size)
+
+    cosines = group%normals(:, 1)*toward(1) + group%normals(:, 2)*toward(2) &
+              + group%normals(:, 3)*toward(3)
+  end function cosines
+
   pure function bounds_of(group, tiles) result(bounds)
     type(patch), intent(in) :: group
     integer, intent(in) :: tiles  !< how many are real
     type(patch_bounds) :: bounds
-    real(dp), dimension(patch_size) :: farthest, cosines
+    real(dp), dimension(patch_size) :: farthest, alignment
     real(dp) :: low(patch_size), high(patch_size), least
     integer :: k
 
@@ -98,8 +108,8 @@ contains
 
     bounds%axis = sum(group%normals, 1)
     bounds%axis = bounds%axis/max(sqrt(sum(bounds%axis**2)), 1.0e-3_dp)
-    cosines = matmul(group%normals, bounds%axis)
-    least = minval(cosines(:tiles))
+    alignment = cosines(group, bounds%axis)
+    least = minval(alignment(:tiles))
     bounds%scatter = 2
     if (least > 0) bounds%scatter = sqrt(max(1 - least**2, 0.0_dp)) + 1.0e-7_dp
   end function bounds_of

@@ -6,7 +6,7 @@ module renderer
   use occlusion, only: blocker_list, clear_share, find_blockers
   use outlines, only: outline
   use patches, only: patch_size
-  use scattering, only: add_light, law_count
+  use scattering, only: add_light, lanes, law_count
   use scenes, only: scene
   use screens, only: project_scene, screen
   use status_codes, only: success, interrupted
@@ -67,7 +67,7 @@ contains
     type(screen), intent(inout) :: screens(2)
     type(blocker_list), intent(inout) :: list
     real(dp), intent(out) :: fluxes(law_count)
-    real(dp) :: sums(patch_size, law_count), areas(patch_size), share
+    real(dp) :: sums(lanes, law_count), areas(patch_size), share
     integer :: last, p, i, tile, before
 
     last = merge(2, 1, any(abs(sun - observer) > 0))

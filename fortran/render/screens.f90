@@ -4,7 +4,7 @@ module screens
   use kinds, only: dp
   use adjacency, only: next_corner
   use layers, only: mark_contested
-  use patches, only: least_cosine, patch_size
+  use patches, only: cosines, least_cosine, patch_size
   use scenes, only: scene
   use sorting, only: sort_by_key
   use vectors, only: screen_axes
@@ -46,7 +46,7 @@ contains
     call frame(mesh, toward, view)
     do p = 1, size(mesh%patches)
       view%facing((p - 1)*patch_size + 1:p*patch_size) = &
-        matmul(mesh%patches(p)%normals, toward) > least_cosine
+        cosines(mesh%patches(p), toward) > least_cosine
     end do
     allocate (contested(0:view%columns - 1, 0:view%rows - 1))
     call mark_contested(contour_of(mesh, view), contested)

@@ -39,6 +39,18 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     return bytes(content)
 
 
+def output_folder(path: PathLike) -> Path:
+    """Make a folder if need be, and refuse one that cannot be written to before any work is done."""
+    path = as_path(path)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from error
+    if not os.access(path, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write in the folder {path}")
+    return path
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` once written in full."""

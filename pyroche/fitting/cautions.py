@@ -11,6 +11,7 @@ from pyroche.fitting.settings import Settings
 # A solution whose χ² is within this of the best's is not ruled out: three sigma.
 RIVAL_CHI2 = 9.0
 
+_FASTEST_TRUE_PAIR = 0.3314  # omega2 at the Roche limit for q = 1
 _LEAST_SIGNAL = 25.0  # in χ², over a constant brightness
 
 
@@ -79,6 +80,11 @@ def about_figure(
             f"the fit reaches the {end}: no such pair with this period can be less dense, so the "
             "density's lower bound is the model's and not the data's; a contact binary, or bodies "
             "with some strength, could be lighter"
+        )
+    if model == "roche" and parameters["omega2"].value > _FASTEST_TRUE_PAIR:
+        notes.append(
+            "these ellipsoids spin faster than any true pair of fluid bodies can: the shape is more "
+            "like a contact binary's, and this density is no more than a guide"
         )
     if model == "jacobi" and parameters["b_over_a"].low < 0.433:
         notes.append("the fit reaches the most elongated Jacobi ellipsoid that is stable")

@@ -1,40 +1,53 @@
 """One body or two?"""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 from pyroche.fitting.families import FAMILIES
-from pyroche.fitting.results import Fit
+from pyroche.fitting.quality import Quality
 
-_DECISIVE = 10.0  # in BIC: "very strong" on the scale of Kass & Raftery (1995)
+_DECISIVE = 10.0  # in BIC
+# Past this inflation, what the best model misses outweighs the noise.
+_SYSTEMATIC = 3.0
 _CLEARLY_WORSE = 1.5  # in mean square residual
 
 
-def compare(fits: dict[str, Fit]) -> Fit:
-    """Return the preferred fit, with the verdict and all the others attached."""
+@dataclass(frozen=True)
+class Comparison:
+    """The verdict, in a word and in a sentence; the lead of two bodies in BIC; the best family."""
+
+    verdict: str
+    criterion: str
+    evidence: float
+    preferred: str
+
+
+def compare(scores: dict[str, Quality]) -> Comparison:
+    """Compare the best two-body family with the best one-body family."""
     pair, single = (
-        min((fit for fit in fits.values() if FAMILIES[fit.model].bodies == n), key=lambda f: f.bic)
-        for n in (2, 1)
+        min((name for name in scores if FAMILIES[name].bodies == count), key=lambda n: scores[n].bic)
+        for count in (2, 1)
     )
-    better, worse = sorted((pair, single), key=lambda fit: fit.bic)
-    inflation = better._state.rise
-    evidence = (worse.bic - better.bic) / inflation
+    better, worse = sorted((pair, single), key=lambda name: scores[name].bic)
+    inflation = scores[better].inflation
+    evidence = (scores[single].bic - scores[pair].bic) / inflation
     criterion = (
-        f"the best {'two' if better is pair else 'one'}-body model ({better.model}) leads the best "
-        f"of the other kind ({worse.model}) by {evidence:.1f} in BIC"
+        f"the best {'two' if better == pair else 'one'}-body model ({better}) leads the best of "
+        f"the other kind ({worse}) by {abs(evidence):.1f} in BIC"
         + (f", after dividing by {inflation:.1f} for its excess residuals" if inflation > 1 else "")
         + f"; a verdict needs {_DECISIVE:g}"
     )
-    decided = evidence > _DECISIVE
+    decided = abs(evidence) > _DECISIVE
     # Where no model is right, a slight advantage over many points says little about the body.
-    if decided and inflation > 1 and (ratio := (worse.rms / better.rms) ** 2) < _CLEARLY_WORSE:
+    ratio = (scores[worse].rms / max(scores[better].rms, 1e-12)) ** 2
+    if decided and inflation > _SYSTEMATIC and ratio < _CLEARLY_WORSE:
         decided = False
         criterion += (
-            f"; as neither model fits fully, it also needs {_CLEARLY_WORSE:g} times less mean "
-            f"square residual, and has {ratio:.2f}"
+            f"; as no model fits well, it also needs {_CLEARLY_WORSE:g} times less mean square "
+            f"residual, and has {ratio:.2f}"
         )
+    verdict = "undecided" if not decided else "single" if better == single else "binary"
 
     # Roche's ellipsoids only approximate the true figures, so they must do better to be preferred.
-    if better.model == "roche" and fits["binary"].bic - better.bic < _DECISIVE * inflation:
-        better = fits["binary"]
-    verdict = "undecided" if not decided else "single" if better is single else "binary"
-    return replace(better, verdict=verdict, criterion=criterion, models=fits)
+    if better == "roche" and scores["binary"].bic - scores[better].bic < _DECISIVE * inflation:
+        better = "binary"
+    return Comparison(verdict, criterion, evidence, better)

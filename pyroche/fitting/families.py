@@ -10,6 +10,7 @@ import numpy as np
 from pyroche import classical
 from pyroche.classical.families import ROUNDEST, unit_volume
 from pyroche.classical.roche import in_orbit, roche_family
+from pyroche.fitting import cache
 from pyroche.fitting.figure_table import LEAST_POSITION, LEAST_SIZE_RATIO, FigureTable, TabledPair
 from pyroche.shapes.ellipsoids import Ellipsoid, EllipsoidPair
 from pyroche.shapes.equilibrium import Equilibrium, from_record
@@ -116,10 +117,18 @@ class Roche(_Pairs):
 
     name = "roche"
 
+    def __init__(self) -> None:
+        self._sizes = np.linspace(LEAST_SIZE_RATIO, 1, 46)
+
+        def compute() -> cache.Arrays:
+            return {"c_over_a": np.array([_last_roche_ratio(x**3) for x in self._sizes.tolist()])}
+
+        self._ends = cache.cached("roche-ends", {"sizes": self._sizes.tolist()}, compute)["c_over_a"]
+
     def shape(self, values: Values) -> EllipsoidPair:
         """Return the pair of Roche ellipsoids."""
-        q = values[0] ** 3
-        return _roche_pair(q, 1 - (1 - _last_roche_ratio(q)) * values[1] ** 3)
+        end = float(np.interp(values[0], self._sizes, self._ends))
+        return _roche_pair(values[0] ** 3, 1 - (1 - end) * values[1] ** 3)
 
 
 class Jacobi(Family):
@@ -178,7 +187,6 @@ def _roche_pair(q: float, c_over_a: float) -> EllipsoidPair:
     return in_orbit(primaries.at(ratio), secondary, q, omega2)
 
 
-@functools.lru_cache(maxsize=64)
 def _last_roche_ratio(q: float) -> float:
     """Return the secondary's c/a at the limit, or where the bodies all but touch."""
     from scipy.optimize import brentq

@@ -8,14 +8,15 @@ import numpy as np
 from pyroche.base.arrays import Floats, frozen
 from pyroche.errors import InputError
 from pyroche.fitting.assembly import assemble
-from pyroche.fitting.comparison import compare
+from pyroche.fitting.comparison import Comparison, compare
 from pyroche.fitting.estimates import Alias, Estimate
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.observations import Observations
 from pyroche.fitting.periodogram import candidate_periods, harmonic_powers, periodogram
 from pyroche.fitting.posterior import with_posterior
+from pyroche.fitting.quality import assess
 from pyroche.fitting.results import Fit
-from pyroche.fitting.search import search
+from pyroche.fitting.search import Findings, search
 from pyroche.fitting.settings import Settings
 from pyroche.native.threads import serial_blas
 from pyroche.photometry import Photometry, read_photometry
@@ -90,18 +91,24 @@ def fit(
 
 def fit_with(data: Any, settings: Settings) -> Fit:
     """Do what `fit` does, with settings that are already checked."""
-    reduced = read_photometry(data).reduced()
-    names = list(FAMILIES) if settings.model == "all" else [settings.model]
+    if settings.model == "all":
+        return screen(data, settings)[0]
     with serial_blas():
-        observations = _observations(reduced, settings)
-        periods = _periods(observations, settings)
-        free = settings.period is None or settings.refine_period
-        fits = {
-            name: assemble(search(FAMILIES[name](), observations, periods, free), reduced, settings)
-            for name in names
-        }
-        result = compare(fits) if settings.model == "all" else fits[settings.model]
-        return with_posterior(result) if settings.sample else result
+        reduced, findings = _search(data, settings, [settings.model])
+        return _sampled(assemble(findings[settings.model], reduced, settings))
+
+
+def screen(data: Any, settings: Settings) -> tuple[Fit, Comparison]:
+    """Return the fit that the settings ask for, and the comparison of every family."""
+    with serial_blas():
+        reduced, findings = _search(data, settings, list(FAMILIES))
+        comparison = compare({name: assess(found.solutions[0]) for name, found in findings.items()})
+        if settings.model != "all":
+            return _sampled(assemble(findings[settings.model], reduced, settings)), comparison
+        fits = {name: assemble(found, reduced, settings) for name, found in findings.items()}
+        verdict, criterion = comparison.verdict, comparison.criterion
+        best = replace(fits[comparison.preferred], verdict=verdict, criterion=criterion, models=fits)
+        return _sampled(best), comparison
 
 
 @dataclass(frozen=True)
@@ -145,6 +152,18 @@ def find_period(data: Any, **options: Any) -> PeriodSearch:
     return PeriodSearch(
         period, result.aliases, float(odd), frozen(48 / frequencies), frozen(power), result
     )
+
+
+def _search(data: Any, settings: Settings, names: list[str]) -> tuple[Photometry, dict[str, Findings]]:
+    reduced = read_photometry(data).reduced()
+    observations = _observations(reduced, settings)
+    periods = _periods(observations, settings)
+    free = settings.period is None or settings.refine_period
+    return reduced, {name: search(FAMILIES[name](), observations, periods, free) for name in names}
+
+
+def _sampled(result: Fit) -> Fit:
+    return with_posterior(result) if result._state.settings.sample else result
 
 
 def _observations(reduced: Photometry, settings: Settings) -> Observations:

@@ -6,7 +6,7 @@ of its quantity over that outline.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ Quantity = Callable[[Floats], float]
 _DERIVED = ("omega2", "c_over_a")  # which no single parameter settles
 _STIFFNESS = 3  # of the pull, over that of the data
 _MOST_PULLS = 7
+_LINEAR = 1.1
 _CLOSE = 1.25  # a rise within this factor of the one wanted is scaled to it
 
 
@@ -63,6 +64,12 @@ class _Region:
         start, width = self._first_guess(quantity, known)
         if width <= 0 or limit - origin < 0.01 * width:
             return self._to_limit(quantity, best.vector, limit), best
+
+        if not known and (start == self._clipped(start)).all():
+            # Where the problem is nearly linear, the first guess is the answer.
+            depth = self._depth(Solution(best.model, start, replace(best.model).misfit(start)))
+            if 1 / _LINEAR < depth**2 < _LINEAR:
+                return self._clipped(best.vector + (start - best.vector) / depth), best
 
         outer: Solution | None = None
         reach, inner_reach, outer_reach = 1.1 * width, 0.0, np.inf

@@ -51,7 +51,7 @@ def guess_poles(library: Library, data: Observations, periods: list[float]) -> l
     def guess(k: int) -> PoleGuess:
         turns = phases[k] + rates[k] * data.sky.days[chosen] - longitudes[k, chosen]
         (chi2, shape), flip = min((shapes.best(turns + f, aspects[k, chosen]), f) for f in (0, 0.5))
-        return PoleGuess(chi2, 24 / rates[k], shape, poles[k], phases[k] + flip)
+        return PoleGuess(chi2, float(24 / rates[k]), shape, poles[k], float(phases[k] + flip))
 
     return sorted(parallel_map(guess, range(len(poles))))
 

@@ -122,7 +122,7 @@ class Fit:
 
     def save(self, path: files.PathLike) -> None:
         """Write this fit and its data as JSON, which `pyroche.load` reads back."""
-        documents.write(path, _saved(self) | {"input": self._state.input_document()})
+        documents.write(path, to_document(self))
 
     def __repr__(self) -> str:
         verdict = f", verdict={self.verdict!r}" if self.verdict else ""
@@ -153,6 +153,11 @@ def _saved(fit: Fit) -> Document:
     if fit.verdict:
         document["models"] = {name: _saved(other) for name, other in fit.models.items()}
     return document
+
+
+def to_document(fit: Fit) -> Document:
+    """Return the saved form."""
+    return _saved(fit) | {"input": fit._state.input_document()}
 
 
 def from_document(document: Document, source: Document | None = None) -> Fit:

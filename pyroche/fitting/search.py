@@ -81,6 +81,9 @@ def _aspect_starts(
     for rank, (coarse, period) in enumerate(ranked[:_PERIODS]):
         model = Model(family, data, period, free_period)
         leaders = coarse.leaders(_STARTS if rank == 0 else 1)
+        # A model's χ² may be high only because the grid is coarse, but not by any amount.
+        hopeful = 2 * ranked[0][0].chi2.min() + _RIVAL_MISFIT
+        leaders = leaders[:1] + [index for index in leaders[1:] if coarse.chi2[index] < hopeful]
         starts += [(model, model.vector(*coarse.start(index))) for index in leaders[rank == 0 :]]
         if rank == 0:
             fine = scan(_fine_library(model, coarse, leaders[0]), data, period, weights)

@@ -47,12 +47,25 @@ def lobe_fill(pair: figure.PairRecord) -> tuple[float, float]:
     level = inner_lagrange_point(pair)[1]
 
     def fill(k: int) -> float:
-        surface = pair.mean_radii[k] * pair.series[k].radii(directions)
-        outward = directions * [1 - 2 * k, 1, 1]
-        lobe = _radii_at_level(pair, k * pair.separation, outward, surface, level)
+        surface, lobe = _lobe_radii(pair, k, directions, level)
         return min(1.0, float(weights @ surface**3 / (weights @ lobe**3)))
 
     return fill(0), fill(1)
+
+
+def lobe_outlines(pair: figure.PairRecord, directions: Floats) -> list[Floats]:
+    """Return each lobe's radius along directions of the pair's frame."""
+    level = inner_lagrange_point(pair)[1]
+    return [_lobe_radii(pair, k, directions * [1 - 2 * k, 1, 1], level)[1] for k in (0, 1)]
+
+
+def _lobe_radii(
+    pair: figure.PairRecord, k: int, directions: Floats, level: float
+) -> tuple[Floats, Floats]:
+    """Return the radii of body k and of its lobe, along directions of its own frame."""
+    surface = pair.mean_radii[k] * pair.series[k].radii(directions)
+    outward = directions * [1 - 2 * k, 1, 1]
+    return surface, _radii_at_level(pair, k * pair.separation, outward, surface, level)
 
 
 def _radii_at_level(

@@ -1,0 +1,130 @@
+!> A namelist file, split into its groups. Fortran's own search would pass over a misspelt group.
+module namelist_files
+  use terminal, only: bad_input, quit
+  implicit none
+  private
+  public :: group_text, read_groups, lower_case
+
+  !> One group on one line, without comments; empty if the file lacks it.
+  type :: group_text
+    character(:), allocatable :: text
+  end type group_text
+
+  integer, parameter :: most_characters = 1000000
+
+contains
+
+  function read_groups(path, names) result(groups)
+    character(*), intent(in) :: path, names(:)
+    type(group_text) :: groups(size(names))
+    character(:), allocatable :: text, name
+    integer :: start, length, k
+
+    do k = 1, size(names)
+      groups(k)%text = ""
+    end do
+    text = without_comments(content_of(path))
+    name = ""
+    do
+      start = verify(text, " ")
+      if (start == 0) exit
+      text = text(start:)
+      if (text(1:1) /= "&") call quit(bad_input, path//": expected a group such as &equilibrium, "// &
+                                      "but found '"//trim(text(:min(30, len(text))))//"'")
+      name = lower_case(text(2:scan(text//" ", " /,") - 1))
+      k = maxloc(merge(1, 0, names == name), 1)
+      if (names(k) /= name) call quit(bad_input, path//": there is no group &"//name// &
+                                      "; the groups are"//listed(names))
+      if (groups(k)%text /= "") call quit(bad_input, path//": &"//name//" is there twice")
+      length = unquoted(text, "/")
+      if (length == 0) call quit(bad_input, path//": &"//name//" does not end with /")
+      groups(k)%text = text(:length - 1)//" /"
+      text = text(length + 1:)
+    end do
+  end function read_groups
+
+  !> The lines of a file or a pipe, each ended by new_line.
+  function content_of(path) result(content)
+    character(*), intent(in) :: path
+    character(:), allocatable :: content
+    character(*), parameter :: byte_order_mark = char(239)//char(187)//char(191)
+    character(256) :: message
+    character :: letter
+    integer :: unit, status, length
+
+    allocate (character(most_characters) :: content)
+    open (newunit=unit, file=path, action="read", status="old", access="stream", iostat=status, &
+          iomsg=message)
+    length = 0
+    do while (status == 0)
+      read (unit, iostat=status, iomsg=message) letter
+      if (status /= 0) exit
+      if (length == most_characters) call quit(bad_input, path//" is over the limit of 1 MB")
+      length = length + 1
+      content(length:length) = merge(new_line("a"), letter, letter == achar(13))
+    end do
+    if (status > 0) call quit(bad_input, "cannot read "//path//": "//trim(message))
+    close (unit)
+    content = content(merge(4, 1, index(content(:length), byte_order_mark) == 1):length)//new_line("a")
+    if (index(content, achar(0)) > 0) call quit(bad_input, path//" is not ASCII or UTF-8 text")
+  end function content_of
+
+  pure function without_comments(content) result(text)
+    character(*), intent(in) :: content
+    character(len(content)) :: text
+    integer :: first, last, comment, i
+
+    text = content
+    first = 1
+    do while (first <= len(text))
+      last = first + index(text(first:), new_line("a")) - 1
+      comment = unquoted(text(first:last), "!")
+      if (comment > 0) text(first + comment - 1:last) = ""
+      first = last + 1
+    end do
+    do i = 1, len(text)
+      if (iachar(text(i:i)) < 32) text(i:i) = " "
+    end do
+  end function without_comments
+
+  !> Where `mark` first stands outside quotes; zero if nowhere.
+  pure integer function unquoted(text, mark) result(place)
+    character(*), intent(in) :: text
+    character, intent(in) :: mark
+    character :: quote
+
+    quote = " "
+    do place = 1, len(text)
+      if (quote /= " ") then
+        if (text(place:place) == quote) quote = " "
+      else if (scan(text(place:place), "'""") > 0) then
+        quote = text(place:place)
+      else if (text(place:place) == mark) then
+        return
+      end if
+    end do
+    place = 0
+  end function unquoted
+
+  pure function lower_case(text)
+    character(*), intent(in) :: text
+    character(len(text)) :: lower_case
+    integer :: i
+
+    lower_case = text
+    do i = 1, len(text)
+      if (lge(text(i:i), "A") .and. lle(text(i:i), "Z")) lower_case(i:i) = achar(iachar(text(i:i)) + 32)
+    end do
+  end function lower_case
+
+  pure function listed(names) result(text)
+    character(*), intent(in) :: names(:)
+    character(:), allocatable :: text
+    integer :: k
+
+    text = ""
+    do k = 1, size(names)
+      text = text//" &"//trim(names(k))
+    end do
+  end function listed
+end module namelist_files

@@ -1,0 +1,9 @@
+"""The data that ship with the package."""
+
+from importlib import resources
+from pathlib import Path
+
+
+def example_file() -> Path:
+    """Return the path of Sheppard & Jewitt's (2004) photometry of 2001 QG298; P = 13.7744 h."""
+    return Path(str(resources.files("pyroche") / "data" / "2001qg298.csv"))

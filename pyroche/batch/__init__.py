@@ -1,0 +1,1 @@
+"""Many independent jobs: sweeps over parameters, and fits of many objects."""

@@ -1,0 +1,19 @@
+"""The command line: presentation only."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run `pyroche`, and return its exit status: 0 done, 1 no result, 2 bad input."""
+    # OpenBLAS starts a spinning thread for every core as it loads, and pyroche would use none.
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from pyroche.cli.dispatch import dispatch
+
+        return dispatch(arguments)
+    except KeyboardInterrupt:
+        print("pyroche: interrupted", file=sys.stderr)
+        return 130

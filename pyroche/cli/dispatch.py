@@ -1,0 +1,72 @@
+"""From the command line's words to a command, and from its failures to an exit status."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import nullcontext
+from typing import Any
+
+import pyroche
+from pyroche.base import files
+from pyroche.base.tables import printable
+from pyroche.cli import fitting, many, shapes
+from pyroche.cli.output import Output
+from pyroche.errors import InputError, PyrocheError, PyrocheWarning
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, as that takes a while."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"pyroche {pyroche.__version__}")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of every command."""
+    parser = argparse.ArgumentParser(
+        prog="pyroche",
+        description="Equilibrium shapes, light curves and densities of tidally locked binaries.",
+        epilog="Try: pyroche fit --example --period 13.7744 --error 0.043 --model-error 0.038",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (summary, add_options, run) in (shapes.COMMANDS | fitting.COMMANDS | many.COMMANDS).items():
+        # Without abbreviations, a new flag can never change what an old script means.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        add_options(command)
+        command.set_defaults(run=run)
+        common = command.add_argument_group("output")
+        common.add_argument("--json", action="store_true", help="print one JSON object")
+        common.add_argument(
+            "--out", metavar="DIR", required=name == "batch", help="save tables and pictures there"
+        )
+        common.add_argument("--threads", type=int, metavar="N", help="use at most N threads")
+    return parser
+
+
+def dispatch(arguments: Sequence[str] | None) -> int:
+    """Run one command, and return its exit status."""
+    options = build_parser().parse_args(arguments)
+    output = Output(as_json=options.json)
+    try:
+        threads = nullcontext() if options.threads is None else pyroche.limit_threads(options.threads)
+        with warnings.catch_warnings(), threads:
+            warnings.simplefilter("always", PyrocheWarning)
+            warnings.showwarning = lambda message, *_, **__: output.warn(str(message))
+            if options.out is not None:
+                output.folder = files.output_folder(options.out)
+            options.run(options, output)
+            output.finish()
+    except PyrocheError as error:
+        print(f"pyroche: error: {printable(str(error))}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        print("pyroche: error: not enough memory", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

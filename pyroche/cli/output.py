@@ -1,0 +1,106 @@
+"""Where a command's results go: a person's terminal or JSON, and perhaps a folder."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pyroche.base import files, tables
+from pyroche.base.tables import printable
+
+Command = tuple[
+    str, Callable[[argparse.ArgumentParser], None], Callable[[argparse.Namespace, "Output"], None]
+]
+
+
+@dataclass
+class Output:
+    """Results go to standard output; warnings and news of files, to standard error."""
+
+    as_json: bool
+    folder: Path | None = None
+    _warned: set[str] = field(default_factory=set)
+    _saved: list[str] = field(default_factory=list)
+
+    def document(self, body: dict[str, Any]) -> None:
+        """Print the JSON object, if that was asked for."""
+        if self.as_json:
+            print(json.dumps({"format": 1} | body, allow_nan=False))
+
+    def say(self, sentence: str) -> None:
+        """Print a sentence for a person."""
+        if not self.as_json:
+            _console().print(printable(sentence))
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Print a table for a person. With no header it is a list of names and values."""
+        if self.as_json:
+            return
+        from rich import box
+        from rich.table import Table
+
+        table = Table(box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, pad_edge=False)
+        for title in header or ("", ""):
+            table.add_column(title, overflow="fold")
+        for row in rows:
+            table.add_row(*map(_cell, row))
+        _console().print(table, end="\n")
+
+    def warn(self, message: str) -> None:
+        """Print a warning, once."""
+        if message not in self._warned:
+            self._warned.add(message)
+            print(f"pyroche: warning: {printable(message)}", file=sys.stderr)
+
+    def path(self, name: str) -> Path:
+        """Return where to save a file."""
+        assert self.folder is not None
+        self._saved.append(name)
+        return self.folder / name
+
+    def save_table(self, name: str, table: Any) -> None:
+        """Save an astropy table."""
+        tables.write_ecsv(table, self.path(name))
+
+    def save_picture(self, stem: str, draw: Callable[[], Any], pdf: bool = False) -> bytes:
+        """Save the figure, or the figure of the axes, that `draw` gives. Return it as PNG."""
+        import matplotlib
+
+        matplotlib.use("Agg")
+        import matplotlib.pyplot as plt
+
+        figure = draw().figure
+        stream = io.BytesIO()
+        figure.savefig(stream, format="png", dpi=150)
+        with files.replacing(self.path(f"{stem}.png")) as scratch:
+            scratch.write_bytes(stream.getvalue())
+        if pdf:
+            with files.replacing(self.path(f"{stem}.pdf")) as scratch:
+                figure.savefig(scratch, dpi=300)
+        plt.close(figure)
+        return stream.getvalue()
+
+    def finish(self) -> None:
+        """Say what was saved."""
+        sys.stdout.flush()
+        if self._saved:
+            print(f"pyroche: saved in {self.folder}: {', '.join(self._saved)}", file=sys.stderr)
+
+
+def _console() -> Any:
+    from rich.console import Console
+
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an ASCII terminal must not trip on χ²
+        sys.stdout.reconfigure(errors="replace")
+    width = None if sys.stdout.isatty() else 100
+    return Console(markup=False, highlight=False, emoji=False, width=width)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.7g}"
+    return "" if value is None else printable(str(value))

@@ -1,0 +1,58 @@
+"""A fit's data and model against phase, on one scale of magnitude."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyroche.base.arrays import Booleans, Floats
+from pyroche.fitting.state import FitState
+
+_WINDOW_DAYS = 5.0
+_PHASES = np.linspace(0, 1, 401)
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Each point's phase, magnitude and error; the points that one model curve suits; that curve."""
+
+    phase: Floats
+    mag: Floats
+    error: Floats
+    shown: Booleans
+    model_phase: Floats
+    model_mag: Floats
+    caption: str
+
+
+def fold(state: FitState) -> Folded:
+    """Return the data at zero phase angle, on the scale of the curve with the most points.
+
+    Where the view changes, the model is that of the best-observed days. If those hold few of the
+    points, all are shown instead, each moved onto that curve by the model.
+    """
+    model = state.model()
+    parts, data, sky = model.parts(state.vector), model.data, model.data.sky
+    linear = model.calibration(state.vector)
+    level = linear.zero_points[np.bincount(data.curve).argmax()]
+    phase = (parts.phase + sky.days * 24 / parts.period) % 1
+    mag = model.magnitudes(state.vector) + linear.residuals + level
+
+    nearby = np.searchsorted(sky.days, sky.days + _WINDOW_DAYS) - np.arange(len(data))
+    first = int(nearby.argmax())
+    middle = first + nearby[first] // 2
+
+    def seen_then(phases: Floats) -> Floats:
+        then = sky.select(np.full(len(phases), middle))
+        days = (phases - parts.phase) * parts.period / 24
+        return model.seen_from(replace(then, days=days), state.vector) + level
+
+    shown, caption = np.full(len(data), True), ""
+    if sky.shared_phase_angle is None:
+        date = f"JD {data.epoch + sky.days[middle]:.0f}"
+        if nearby[first] >= 30:
+            shown[:first] = shown[first + nearby[first] :] = False
+            caption = f"the {shown.sum()} points near {date}"
+        else:
+            mag = seen_then(phase) + linear.residuals
+            caption = f"all points, moved by the model to the view of {date}"
+    return Folded(phase, mag, data.weights**-0.5, shown, _PHASES, seen_then(_PHASES), caption)

@@ -1,0 +1,20 @@
+"""Pictures. Each function draws on the matplotlib axes that it is given, or on new ones."""
+
+from pyroche.plot.bodies import sections, shaded
+from pyroche.plot.curves import animate, light_curve, periodogram, prediction, sequence
+from pyroche.plot.fits import chi2_map, corner, fit_figure, folded, residuals
+
+__all__ = [
+    "animate",
+    "chi2_map",
+    "corner",
+    "fit_figure",
+    "folded",
+    "light_curve",
+    "periodogram",
+    "prediction",
+    "residuals",
+    "sections",
+    "sequence",
+    "shaded",
+]
