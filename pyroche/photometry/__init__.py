@@ -3,7 +3,18 @@
 from pyroche.photometry.data import Photometry
 from pyroche.photometry.ephemerides import read_ephemeris
 from pyroche.photometry.geometry import Ephemeris, Geometry
+from pyroche.photometry.online import query_horizons
 from pyroche.photometry.plain import read_table
 from pyroche.photometry.reading import read_photometry
+from pyroche.photometry.survey import split_survey
 
-__all__ = ["Ephemeris", "Geometry", "Photometry", "read_ephemeris", "read_photometry", "read_table"]
+__all__ = [
+    "Ephemeris",
+    "Geometry",
+    "Photometry",
+    "query_horizons",
+    "read_ephemeris",
+    "read_photometry",
+    "read_table",
+    "split_survey",
+]

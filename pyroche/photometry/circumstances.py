@@ -34,7 +34,9 @@ def read(
     table: Table, roles: Roles, time: Floats, choices: Choices, notes: Notes
 ) -> dict[str, Any]:
     """Return the fields of geometry and exposure. Roles that prove wrong leave `roles`."""
-    fields: dict[str, Any] = {role: _distance(table, roles[role]) for role in ("r", "delta") if role in roles}
+    fields: dict[str, Any] = {
+        role: _distance(table, roles[role]) for role in ("r", "delta") if role in roles
+    }
     if len(fields) == 2 and not {"r", "delta"} <= choices.roles.keys():
         _check_distances(table, roles, fields["r"], fields["delta"])
     if "alpha" in roles:

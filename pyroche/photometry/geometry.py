@@ -56,13 +56,7 @@ class Ephemeris(ABC):
 
     def at(self, jd: ArrayLike) -> Geometry:
         """Return the geometry for light that reaches the observer at these Julian dates (UTC)."""
-        dates = checks.finite_array("jd", jd).ravel()
-        outside = (dates < FIRST_JD) | (dates > LAST_JD)
-        if outside.any():
-            raise InputError(
-                "an ephemeris needs full Julian dates in the years 1600 to 2500, "
-                f"not {dates[outside][0]:.12g}"
-            )
+        dates = checked_dates(jd)
         geometry = self._at(dates)
         for doubt in self._doubts(dates):
             warnings.warn(doubt, PyrocheWarning, stacklevel=2)
@@ -82,6 +76,18 @@ class Ephemeris(ABC):
 
     def __repr__(self) -> str:
         return f"<Ephemeris of {self.name}>"
+
+
+def checked_dates(jd: ArrayLike) -> Floats:
+    """Return a flat array of Julian dates for which there can be an ephemeris."""
+    dates = checks.finite_array("jd", jd).ravel()
+    outside = (dates < FIRST_JD) | (dates > LAST_JD)
+    if outside.any():
+        raise InputError(
+            "an ephemeris needs full Julian dates in the years 1600 to 2500, "
+            f"not {dates[outside][0]:.12g}"
+        )
+    return dates
 
 
 def from_vectors(sun: Floats, observer: Floats) -> Geometry:

@@ -43,8 +43,11 @@ def parse(lines: Sequence[str], source: str) -> Table:
     return next(pieces(lines, source, MAX_POINTS))
 
 
-def pieces(lines: Sequence[str], source: str, size: int) -> Iterator[Table]:
-    """Yield the table in these lines, `size` rows at a time; at least one piece."""
+def pieces(lines: Sequence[str], source: str, size: int, lenient: bool = False) -> Iterator[Table]:
+    """Yield the table in these lines, `size` rows at a time; at least one piece.
+
+    A row of data with too many cells is refused, or if `lenient` is marked as doubtful.
+    """
     sample = list(itertools.islice(filter(delimiters.is_content, lines), _HEAD_ROWS))
     if not sample:
         raise InputError(f"{source} holds no table, only comments or empty rows")
@@ -60,7 +63,9 @@ def pieces(lines: Sequence[str], source: str, size: int) -> Iterator[Table]:
     body = itertools.chain(head, rows)
     batch = list(itertools.islice(body, size))
     while True:
-        kept, doubtful = _squared(batch, layout, delimiter, len(lines), source)
+        kept, doubtful = _squared(batch, layout, delimiter, len(lines))
+        if not lenient:
+            _refuse_long_rows(kept, layout.width, delimiter, source)
         yield Table(
             source,
             f"text separated by {_DELIMITER_NAMES[delimiter]}",
@@ -77,9 +82,9 @@ def pieces(lines: Sequence[str], source: str, size: int) -> Iterator[Table]:
 
 
 def _squared(
-    rows: Sequence[Row], layout: Layout, delimiter: str, last_line: int, source: str
+    rows: Sequence[Row], layout: Layout, delimiter: str, last_line: int
 ) -> tuple[list[Row], list[int]]:
-    """Return the rows at the width of the header, and the lines that are short in a bad way.
+    """Return the rows at the width of the header, and the lines whose cells cannot be placed.
 
     Between spaces any cell may be the missing one, and a short last line may have been cut.
     """
@@ -91,12 +96,6 @@ def _squared(
         if row == layout.header:  # as where files were joined
             continue
         if len(row) > width and any(row[width:]):
-            if sum(map(cells.is_value, row)) > 1 or cells.is_value(row[0]):
-                raise InputError(
-                    f"{source}, line {number}: {len(row)} cells separated by "
-                    f"{_DELIMITER_NAMES[delimiter]}, where the table has {width} columns; "
-                    "quote any cell that holds the separator, or begin the line with #"
-                )
             doubtful.append(number)
         elif len(row) < width:
             if delimiter == SPACES or number == last_line:
@@ -104,3 +103,13 @@ def _squared(
             row = row + [""] * (width - len(row))
         kept.append((number, row))
     return kept, doubtful
+
+
+def _refuse_long_rows(rows: Sequence[Row], width: int, delimiter: str, source: str) -> None:
+    for number, row in rows:
+        if any(row[width:]) and (cells.is_value(row[0]) or sum(map(cells.is_value, row)) > 1):
+            raise InputError(
+                f"{source}, line {number}: {len(row)} cells separated by "
+                f"{_DELIMITER_NAMES[delimiter]}, where the table has {width} columns; "
+                "quote any cell that holds the separator, or begin the line with #"
+            )

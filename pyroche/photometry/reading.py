@@ -54,7 +54,7 @@ def read_photometry(
     """
     choices = parse_choices(columns)
     wanted = None if object_name is None else str(object_name)
-    orbit = None if ephemeris is None else read_ephemeris(ephemeris)
+    orbit = None if ephemeris is None else read_ephemeris(ephemeris, object_name=wanted)
     several = isinstance(source, list | tuple) and not _is_arrays(source)
     sources = list(source) if several else [source]
     if not sources:

@@ -28,10 +28,10 @@ def assign(table: Table, choices: Choices, notes: Notes) -> Roles:
     return casting.roles
 
 
-def object_column(table: Table, choices: Choices) -> int | None:
-    """Return the column that names the objects, if there is one."""
+def object_column(table: Table, choices: Choices, surely: bool = False) -> int | None:
+    """Return the column that names the objects, if there is one; `surely` if one is expected."""
     casting = _Casting(table, choices, Notes(table.source))
-    casting.take_object()
+    casting.take_object(surely)
     return casting.roles.get("object")
 
 
@@ -155,11 +155,11 @@ class _Casting:
                 f"use --columns error={hints[0] + 1} or the like"
             )
 
-    def take_object(self) -> None:
+    def take_object(self, surely: bool = False) -> None:
         for column in self.best("object")[:1]:
             sample = self.sample(column)
             weak = names.parse(self.table.header[column]).stem in _WEAK_OBJECT_NAMES
-            if not weak or len(set(sample)) < len(sample):
+            if surely or not weak or len(set(sample)) < len(sample):
                 self.take("object", [column])
 
     def by_position(self) -> None:

@@ -1,0 +1,148 @@
+"""One long table of a survey, split into its objects."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyroche.base import files
+from pyroche.base.arrays import Integers
+from pyroche.errors import InputError
+from pyroche.photometry import cells, foreign, names, plain, roles, text
+from pyroche.photometry.choices import Choices, Columns, find
+from pyroche.photometry.choices import parse as parse_choices
+from pyroche.photometry.notes import Notes, listed
+from pyroche.photometry.table import Column, Table
+
+Rows = dict[str, NDArray[Any]]
+
+MAX_ROWS = text.MAX_LINES
+_ROWS_AT_ONCE = 20_000  # cells are held as Python strings for only so many rows
+_LABEL_ROLES = ("object", "band", "curve")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Survey:
+    """The objects of a table in order of first appearance, each as its name and its rows."""
+
+    _columns: Rows
+    _rows_of: dict[str, Integers]
+
+    def __len__(self) -> int:
+        return len(self._rows_of)
+
+    def __iter__(self) -> Iterator[tuple[str, Rows]]:
+        for name, index in self._rows_of.items():
+            yield name, {key: column[index] for key, column in self._columns.items()}
+
+    def __repr__(self) -> str:
+        return f"<Survey of {len(self)} objects>"
+
+
+def split_survey(
+    source: Any, object_column: str | int | None = None, columns: Columns = None
+) -> Survey:
+    """Read a table of many objects once, and return them one by one.
+
+    Values are not judged here: `read_photometry(rows, columns=columns)` does that for each
+    object, so that a bad one fails alone.
+
+    Parameters
+    ----------
+    source
+        A file of any kind of table, Parquet included, or a table in memory.
+    object_column : str or int, optional
+        The name or number of the column of objects, if its name is not a usual one.
+    columns : mapping or str, optional
+        As for `read_photometry`.
+    """
+    choices = parse_choices(columns)
+    asked = choices
+    if object_column is not None:
+        asked = replace(choices, roles={**choices.roles, "object": object_column})
+    table = _load(source, asked)
+    if not 0 < len(table) <= MAX_ROWS:
+        raise InputError(f"{table.source} must have 1 to {MAX_ROWS:,} rows, not {len(table):,}")
+    column = _object_column(table, asked)
+    rows = dict(zip(_distinct(table.header), map(np.asarray, table.columns), strict=True))
+    if table.has_header and roles.object_column(table, choices) != column:
+        rows["object"] = np.asarray(table.columns[column])  # the name that outranks all others
+    return Survey(rows, _grouped(table, column))
+
+
+def _object_column(table: Table, choices: Choices) -> int:
+    column = roles.object_column(table, choices, surely=True)
+    if column is None:
+        raise InputError(
+            f"{table.source}: no column is known to name the objects, among "
+            f"{listed(map(repr, table.header), 20)}; name it with --columns object=NAME"
+        )
+    return column
+
+
+def _load(source: Any, choices: Choices) -> Table:
+    if not isinstance(source, str | os.PathLike):
+        return foreign.from_memory(source, "table")
+    notes = Notes(str(files.as_path(source)))
+    content = text.load(source, files.MAX_FILE_BYTES)
+    if (table := foreign.from_binary(content, notes.source)) is not None:
+        return table
+    lines = text.lines_of(content, notes)
+    del content
+    if (table := foreign.from_text(lines, notes.source)) is not None:
+        return table
+    pieces = plain.pieces(lines, notes.source, _ROWS_AT_ONCE, lenient=True)
+    packed = [_packed(piece, choices) for piece in pieces]
+    del lines, pieces
+    table = replace(
+        packed[0],
+        columns=tuple(map(_joined, zip(*(piece.columns for piece in packed), strict=True))),
+        lines=np.concatenate([piece.lines for piece in packed]),
+    )
+    broken = np.concatenate([piece.doubtful for piece in packed])
+    notes.left_out(broken.tolist(), len(table), "they are not whole rows of data")
+    return table.where(~np.isin(table.lines, broken))
+
+
+def _packed(piece: Table, choices: Choices) -> Table:
+    """Return a piece of text as arrays: of numbers where every cell is one and not a label."""
+    given = [choices.roles.get(role) for role in _LABEL_ROLES]
+    labels = {find(piece, column) for column in given if column is not None}
+    columns = []
+    for index, (name, column) in enumerate(zip(piece.header, piece.columns, strict=True)):
+        if index not in labels and names.role_of(name) not in _LABEL_ROLES:
+            with suppress(cells.BadCell):
+                columns.append(cells.numbers(column, piece.decimal))
+                continue
+        shared = {cell: cell for cell in column}
+        columns.append(np.array([shared[cell] for cell in column], dtype=object))
+    return replace(piece, columns=tuple(columns))
+
+
+def _joined(pieces: Sequence[Column]) -> NDArray[Any]:
+    return np.concatenate([np.asarray(piece) for piece in pieces])
+
+
+def _distinct(header: Sequence[str]) -> list[str]:
+    """Return the names with spaces after any repeats, so that each is a key of its own."""
+    return [name + " " * header[:index].count(name) for index, name in enumerate(header)]
+
+
+def _grouped(table: Table, column: int) -> dict[str, Integers]:
+    words = cells.texts(table.columns[column])
+    distinct = list(dict.fromkeys(words))
+    numbers: dict[str, int] = {"": 0}
+    number_of = {
+        word: numbers.setdefault(label, len(numbers))
+        for word, label in zip(distinct, cells.labels(distinct).tolist(), strict=True)
+    }
+    owner = np.fromiter(map(number_of.__getitem__, words), np.intp, len(words))
+    ends = np.cumsum(np.bincount(owner))
+    rows_of = dict(zip(numbers, np.split(np.argsort(owner, kind="stable"), ends[:-1]), strict=True))
+    unnamed = table.lines[rows_of.pop("")].tolist()
+    Notes(table.source).left_out(unnamed, len(table), "they name no object", table.place)
+    return rows_of
