@@ -29,6 +29,7 @@ class _Block:
     source: str
     keys: dict[str, tuple[int, str]] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
+    described: bool = False
     ended: bool = False
 
     def text(self, key: str) -> str:
@@ -97,13 +98,15 @@ def _blocks(lines: Sequence[str], notes: Notes) -> list[_Block]:
             blocks.append(_Block(notes.source))
         elif key == "DATA" and (not blocks or blocks[-1].ended):
             raise InputError(f"{notes.source}, line {number}: DATA outside any block of ALCDEF")
-        elif not blocks or not is_content(line) or key == "ENDMETADATA":
+        elif not blocks or not is_content(line):
             continue
+        elif key == "ENDMETADATA":
+            blocks[-1].described = True
         elif key == "ENDDATA":
             blocks[-1].ended = True
         elif key == "DATA":
             blocks[-1].rows.append((number, _data_cells(value)))
-        elif blocks[-1].rows and not blocks[-1].ended:
+        elif (blocks[-1].rows or blocks[-1].described) and not blocks[-1].ended:
             raise InputError(f"{notes.source}, line {number}: expected DATA= or ENDDATA")
         elif equals and not blocks[-1].ended:
             blocks[-1].keys[key] = (number, value.strip())

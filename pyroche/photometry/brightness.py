@@ -10,6 +10,7 @@ MAG_LIMIT = 40  # no telescope reaches this; 99.99 and its kin lie beyond
 _PLACEHOLDERS = (0, -1, -9, -9.9, -9.99, -9.999, 9.99, 9.999)
 _FAR = 4  # magnitudes from the median, beyond which such a value is no measurement
 _ERROR_LIMIT = 9
+_LEVEL = 1e-4  # nightly means do not agree as well as this by nature
 
 
 def from_fluxes(flux: Floats, error: Floats | None) -> tuple[Floats, Floats | None]:
@@ -29,6 +30,15 @@ def measured(mag: Floats) -> Floats:
     if len(others):
         mag[suspect & (np.abs(mag - np.median(others)) > _FAR)] = np.nan
     return mag
+
+
+def is_levelled(mag: Floats, night: Integers) -> bool:
+    """Say whether each of several nights was brought to a mean flux of 1 or magnitude of 0."""
+    count = np.bincount(night)
+    if len(count) < 2 or count.min() < 3:
+        return False
+    departures = (mag, 10 ** (-0.4 * mag.clip(-MAG_LIMIT)) - 1)
+    return any((np.abs(np.bincount(night, d) / count) < _LEVEL).all() for d in departures)
 
 
 def usable_errors(error: Floats | None, notes: Notes) -> Floats | None:

@@ -1,6 +1,7 @@
 """Finding what parts the cells of a plain table, and parting them."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from pyroche.photometry import cells
 
 SPACES = " "
 COMMENT_MARKS = ("#", "%", "!", "//", '"#')
+DATE_LIKE = re.compile(r"\d{5,7}[.,]\d|\d{4}-\d\d-\d\d[T ]\d")
 Row = tuple[int, list[str]]  # the number of its line, and its cells
 
 _QUOTED = re.compile(r'"[^"]*"')
@@ -17,7 +19,8 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _TWO_DECIMALS = re.compile(r"[.,]\d+ +[-+]?\d+[.,]\d")
 _TRAILING_COMMENT = re.compile(r"\s#(\s.*|[a-z].*)?$")
 _DAY = re.compile(r"\d+[-/.]\w+[-/.]\d+")
-_RULE = re.compile(r"[-=+|:_*~,;\s]*")
+_PLUS_OR_MINUS = re.compile(r"(?<=\d) {0,9}(?:±|\+/-)(?= {0,9}[\d.])")
+_RULE = re.compile(r"[-=+|:_*~,;\s]*|```\w*|\\(hline|\w+rule|\w+data|begin|end)\b.*")
 
 
 def is_comment(line: str) -> bool:
@@ -33,10 +36,14 @@ def is_content(line: str) -> bool:
 
 def find_delimiter(sample: Sequence[str]) -> str:
     """Return the mark between the cells of these lines."""
-    bare = [_QUOTED.sub("q", line) for line in sample]
-    body = [line for line in bare if _has_values(line)] or bare
+    for line, mark in itertools.product(sample[:20], ",;\t"):
+        if "file" in split(line.lower(), mark) and not _has_values(line):
+            if mark in line or len(line.split()) == 1:
+                return mark  # a list of files, whose names may hold anything
+    bare = [_QUOTED.sub("q", line) for line in sample[-60:]]
+    body = list(filter(DATE_LIKE.search, bare)) or list(filter(_has_values, bare)) or bare
     for mark in "\t;|&,":
-        if 2 * sum(mark in line for line in body) < len(body) + (body is not bare):
+        if 2 * sum(mark in line for line in body) + (mark in body[-1]) <= len(body):
             continue
         if mark == "\t" and _tabs_only_align(bare, body):
             if all("," in line or ";" in line for line in bare):
@@ -70,6 +77,10 @@ def rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
     for number, line in numbered:
         if not is_content(line):
             continue
+        if delimiter == SPACES and ("±" in line or "+/-" in line):
+            line = _PLUS_OR_MINUS.sub(" ", line)
+        if delimiter == "&":
+            line = line.partition("\\\\")[0].replace("$", "")  # a row of LaTeX
         if '"' in line:
             whole = line
             while delimiter != SPACES and _ends_inside_quotes(whole, delimiter):

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 from pyroche.base.extras import require
 from pyroche.errors import InputError, PyrocheError
+from pyroche.photometry import names
 from pyroche.photometry.table import Table, numbered
 
 _MAX_FITS_COLUMNS = 999  # by the standard
 _TEXT_SIGNATURES = {
     "ECSV": r"\A\s*# %ECSV",
-    "VOTable": r"(?i)\A\s*<(?s:.*)<(\w+:)?VOTABLE",
+    "VOTable": r"(?is)\A\s*(?=<).*<(\w+:)?VOTABLE",
     "CDS": r"(?i)Byte-by-byte Description",
     "IPAC": r"\A(\\.*\n|\s*\n)*\|.*\|\s*\n(\|.*\|\s*\n){0,3} ",
     "JSON": r'\A\s*(\[\s*)?\{\s*"',
@@ -93,14 +94,19 @@ def _columns(name: str, values: Any, source: str) -> list[tuple[str, NDArray[Any
         array = _unmasked(values)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{source}: column {name!r} is not an array: {error}") from None
+    if array.shape[1:] == (2,) and array.dtype.kind == "f" and names.role_of(name) == "time":
+        array = array.sum(axis=1)  # FITS keeps a date in two parts
     if array.ndim == 2 and array.shape[1] == 3:
         return [(f"{name}_{axis}{suffix}", array[:, n]) for n, axis in enumerate("xyz")]
     return [(name + suffix, array)] if array.ndim < 2 else []
 
 
 def _unmasked(values: Any) -> NDArray[Any]:
+    """Return a plain array. Integers with gaps must not become floats: identifiers are long."""
     if str(getattr(values, "type", "")).startswith(("int", "uint")) and values.null_count:
-        values = values.to_pylist()  # as floats, long identifiers would lose digits
+        values = values.to_pylist()
+    if str(getattr(values, "dtype", "")) in ("Int64", "UInt64"):
+        values = values.astype(object)
     array = np.asarray(getattr(values, "unmasked", values))
     mask = getattr(values, "mask", None)
     if not isinstance(mask, np.ndarray) or mask.dtype != bool or not mask.any():

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyroche.photometry import cells, delimiters, names
-from pyroche.photometry.delimiters import SPACES, Row
+from pyroche.photometry.delimiters import DATE_LIKE, SPACES, Row
 
 _LOOK_BACK = 200  # lines above the data in which a header is sought
-_DATE_LIKE = re.compile(r"\d{5,7}[.,]\d|\d{4}-\d\d-\d\d[T ]\d")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|-*|d|days?|h|s|sec|mags?|au|km|deg|degrees?|°|[mnu]?jy|adu|utc?", re.IGNORECASE
 )
@@ -25,23 +24,47 @@ class Layout:
 
 def find_layout(lines: Sequence[str], head: Sequence[Row], delimiter: str) -> Layout:
     """Return the layout of a table from its first rows."""
+    head = head[_titles(head) :]
     valued = _value_columns(head)
     start = next((n for n, (_, row) in enumerate(head) if _is_data(row, valued)), None)
     if start is None:
         return _layout_of_text(head)
-    width = delimiters.commonest([len(row) for _, row in head[start:]])
+    data = [row for _, row in head[start:]]
     found = _best_header(lines, head, start, valued, delimiter)
     if found is None:
         # A damaged first row must not pass for a title.
-        first = next((n for n, row in head[:start] if _DATE_LIKE.match(row[0])), head[start][0])
-        return Layout([], first, width)
+        first = next((n for n, row in head[:start] if DATE_LIKE.match(row[0])), head[start][0])
+        joined = map(delimiters.dates_joined, data) if delimiter == SPACES else data
+        return Layout([], first, delimiters.commonest([len(row) for row in joined]))
     line, header = found
     for number, row in head[:start]:
         if number > line and all(map(_UNIT.fullmatch, row)):
             if len(row) == len(header):
                 header = [_with_unit(name, unit) for name, unit in zip(header, row, strict=True)]
             line = number
+    if _has_row_names(data, len(header)):
+        header = ["", *header]
+    while not header[-1] and not any(any(row[len(header) - 1 :]) for row in data):
+        header = header[:-1]
     return Layout(header, line + 1, len(header))
+
+
+def _titles(head: Sequence[Row]) -> int:
+    """Count the rows above one that is surely the header, since titles may hold numbers too."""
+    for count, (_, row) in enumerate(head):
+        if any(map(DATE_LIKE.match, row)) and sum(map(cells.is_value, row)) > 1:
+            break
+        roles = set(map(names.role_of, row))
+        if "time" in roles and roles & {"mag", "flux"} and not any(map(cells.is_value, row)):
+            return count
+    return 0
+
+
+def _has_row_names(data: Sequence[Sequence[str]], width: int) -> bool:
+    """Say whether the rows begin with a count that has no name, as R writes them."""
+    return len(data) > 1 and all(
+        len(row) == width + 1 and row[0] == str(number) for number, row in enumerate(data, 1)
+    )
 
 
 def _value_columns(head: Sequence[Row]) -> list[int]:

@@ -31,7 +31,7 @@ _PATTERNS = {
         r"midpointtai|obstime|datetime(?:jd|utc|str|iso)?|timestamp|iso(?:t|date|time)?",
         rf"{_SCALE}?date{_SCALE}{{0,2}}|observationdate",
         rf"{_SCALE}?(?:time|epoch){_SCALE}?(?:m?jd|d|days?|h|hr|hours?|min|s|sec)?|utc?|t"
-        r"|days?|hours?",
+        r"|days?|obsd|hours?",
         CORRECTED_TIME.pattern,
         rf"[hb]jd{_SCALE}?|[hb]mjd|cjd",
     ),
@@ -44,14 +44,16 @@ _PATTERNS = {
     ),
     "flux": (r"relfluxt1", _FLUX, r"sourceskyt1|ujy|fluxdensity"),
     "error": (
-        rf"{_ERROR}{_BAND}?(?:{_MAG}|m)|{_BAND}?(?:{_MAG}|m){_ERROR}|c?sigmapsf",
+        rf"{_ERROR}{_MAG}|(?:{_MAG}|m){_ERROR}|c?sigmapsf",
         rf"(?!d$|e$|rms$){_ERROR}|(?:phot|photometric){_ERROR}|dy|yerr",
     ),
-    "flux_error": (rf"{_ERROR}{_FLUX}|{_FLUX}{_ERROR}|sourceerrort1|dujy",),
+    "flux_error": (rf"{_ERROR}flux|flux{_ERROR}",),
     "band": (
         r"band|passband|bandpass|magband|photband",
         r"filter|filt|optfilter|filter(?:name|id|code)|c?fid",
     ),
+    "year": (r"year|yr|obsy",),
+    "month": (r"month|mon|obsm",),
     "curve": (r"curve|(?:curve|lc|lightcurve)(?:id|no|number)|block",),
     "object": (
         r"object",
@@ -138,4 +140,9 @@ def is_band(name: str) -> bool:
 def is_error_of(name: str, measured: str) -> bool:
     """Say whether a name is that of the errors of another column, as e_Rmag is of Rmag."""
     stem = parse(measured).stem
-    return bool(re.fullmatch(f"{_ERROR}{stem}|{stem}{_ERROR}", parse(name).stem))
+    bare = re.sub(f"{_MAG}|sky(?=t1)", "", stem) or stem
+    forms = (
+        f"{_ERROR}{stem}|{stem}{_ERROR}|(?!d){_ERROR}{bare}|{bare}{_ERROR}"
+        f"|{bare.removesuffix('t1')}{_ERROR}t1"  # as AstroImageJ names those of its target
+    )
+    return bool(stem and re.fullmatch(forms, parse(name).stem))

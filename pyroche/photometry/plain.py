@@ -1,12 +1,13 @@
 """Plain tables of text, as people and spreadsheets save them."""
 
 import itertools
+import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pyroche.base import files
-from pyroche.errors import InputError
+from pyroche.errors import InputError, PyrocheWarning
 from pyroche.photometry import cells, delimiters, text
 from pyroche.photometry.delimiters import SPACES, Row
 from pyroche.photometry.layout import Layout, find_layout
@@ -33,7 +34,10 @@ def read_table(path: files.PathLike) -> Table:
     they stand on. Titles, comments and empty rows are passed over.
     """
     notes = Notes(str(files.as_path(path)))
-    return parse(text.lines_of(text.load(path), notes), notes.source)
+    lines = text.lines_of(text.load(path), notes)
+    for remark in notes.remarks:  # a guessed encoding matters more where the cells are text
+        warnings.warn(remark, PyrocheWarning, stacklevel=2)
+    return parse(lines, notes.source)
 
 
 def parse(lines: Sequence[str], source: str) -> Table:
@@ -51,7 +55,7 @@ def pieces(lines: Sequence[str], source: str, size: int, lenient: bool = False) 
     sample = list(itertools.islice(filter(delimiters.is_content, lines), _HEAD_ROWS))
     if not sample:
         raise InputError(f"{source} holds no table, only comments or empty rows")
-    delimiter = delimiters.find_delimiter([line[:20_000] for line in sample[-60:]])
+    delimiter = delimiters.find_delimiter([line[:20_000] for line in sample])
     rows = delimiters.rows(lines, delimiter, source)
     head = list(itertools.islice(rows, _HEAD_ROWS))
     for number, row in head:
@@ -93,7 +97,7 @@ def _squared(
     for number, row in rows:
         if len(row) > width and delimiter == SPACES:
             row = delimiters.dates_joined(row)
-        if row == layout.header:  # as where files were joined
+        if row[:width] == layout.header:  # as where files were joined
             continue
         if len(row) > width and any(row[width:]):
             doubtful.append(number)

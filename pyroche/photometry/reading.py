@@ -101,6 +101,8 @@ def _read_file(content: bytes, choices: Choices, wanted: str | None, notes: Note
     if (table := foreign.from_binary(content, notes.source)) is not None:
         return tabular.read(table, choices, wanted, notes)
     lines = text.lines_of(content, notes)
+    if (choices.roles or choices.ignore) and (alcdef.recognises(lines) or damit.recognises(lines)):
+        notes.assume("the format fixes its columns, so those of --columns are not used here")
     if alcdef.recognises(lines):
         return alcdef.read(lines, choices, wanted, notes)
     if damit.recognises(lines):

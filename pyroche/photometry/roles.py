@@ -21,10 +21,15 @@ _WEAK_OBJECT_NAMES = ("name", "objectid")  # which also label single images or a
 def assign(table: Table, choices: Choices, notes: Notes) -> Roles:
     """Return the column for each role that has one: as chosen, or else by name or position."""
     casting = _Casting(table, choices, notes)
-    if table.has_header:
+    if not table.has_header:
+        casting.by_position()
+    elif casting.roles or any(map(casting.best, ("time", "mag", "flux"))):
         casting.by_name()
     else:
-        casting.by_position()
+        try:
+            casting.by_position()
+        except InputError:
+            raise casting.lacking("times", "time=NAME,mag=NAME") from None
     return casting.roles
 
 
@@ -94,7 +99,9 @@ class _Casting:
                 self.notes.assume(f"{role} is from {chosen}, not from {self.titles(others)}")
 
     def take_time(self) -> None:
-        self.take("time", self.best("time")[:1])  # rivals are other forms of the same dates
+        found = self.best("time") or [i for i in self.free() if self.holds_julian_dates(i)]
+        found.sort(key=lambda index: "mid" not in self.table.header[index].lower())
+        self.take("time", found[:1])  # rivals are other forms of the same dates
         if "time" not in self.roles:
             raise self.lacking("times", "time=NAME")
         clocks = [
@@ -104,8 +111,14 @@ class _Casting:
             and re.match(r"\d\d?:\d\d", "".join(self.sample(index)[:1]))
         ]
         dates = "".join(self.sample(self.roles["time"])[:1])
-        if re.fullmatch(r"\w+[-/. ]\w+[-/. ]\d+|\d{8}", dates):
+        if names.parse(self.table.header[self.roles["time"]]).stem in ("day", "obsd"):
+            self.take("year", self.best("year"))
+            self.take("month", self.best("month"))
+        if "year" in self.roles or re.fullmatch(r"\w+[-/. ]\w+[-/. ]\d+|\d{8}", dates):
             self.take("clock", clocks)
+
+    def holds_julian_dates(self, column: int) -> bool:
+        return bool(re.fullmatch(r"24\d{5}[.,]\d+", "".join(self.sample(column)[:1])))
 
     def take_distances(self) -> None:
         """Fill r and delta. Alone, "r" may be a band and "delta" a difference of anything."""
@@ -165,7 +178,7 @@ class _Casting:
     def by_position(self) -> None:
         """Read time, magnitude, error and band from a table that can hardly be anything else."""
         free = [index for index in self.free() if self.sample(index)]
-        valued = [index for index in free if cells.is_value(self.sample(index)[0])]
+        valued = [i for i in free if np.mean(list(map(cells.is_value, self.sample(i)))) >= 0.5]
         worded = [index for index in free if index not in valued]
         if "time" in self.roles and ("mag" in self.roles or "flux" in self.roles):
             return
@@ -179,12 +192,17 @@ class _Casting:
         if "mag" not in self.roles and "flux" not in self.roles:
             raise self.unnamed("it has no column of magnitudes")
         taken = ", ".join(f"{role}={index + 1}" for role, index in self.roles.items())
-        self.notes.assume(f"there is no header, so the columns are taken as {taken}")
+        if self.table.has_header:
+            self.notes.warn(f"no name in the header is known, so the columns are taken as {taken}")
+        else:
+            self.notes.assume(f"there is no header, so the columns are taken as {taken}")
 
     def check_guess(self, role: str) -> None:
-        if role == "time":
-            return
         column = self.roles[role]
+        if role == "time":
+            if self.table.has_header and not self.holds_julian_dates(column):
+                raise self.unnamed(f"column {column + 1} does not look like dates")
+            return
         values = self.table.numbers(column)
         values = values[np.abs(np.abs(values) - 99.5) > 0.5]
         typical = np.median(values) if len(values) else np.nan

@@ -142,7 +142,8 @@ def _grouped(table: Table, column: int) -> dict[str, Integers]:
     }
     owner = np.fromiter(map(number_of.__getitem__, words), np.intp, len(words))
     ends = np.cumsum(np.bincount(owner))
-    rows_of = dict(zip(numbers, np.split(np.argsort(owner, kind="stable"), ends[:-1]), strict=True))
+    index = np.split(np.argsort(owner, kind="stable"), ends[:-1])
+    rows_of: dict[str, Integers] = dict(zip(numbers, index, strict=True))
     unnamed = table.lines[rows_of.pop("")].tolist()
     Notes(table.source).left_out(unnamed, len(table), "they name no object", table.place)
     return rows_of

@@ -17,7 +17,10 @@ from pyroche.photometry.roles import Roles, assign
 from pyroche.photometry.table import Table
 
 _ZTF_BANDS = {"1": "g", "2": "r", "3": "i"}
+# By unit, or by name for Rubin's column, which is always in nJy.
+_AB_ZERO_POINTS = {"Jy": 8.9, "mJy": 16.4, "uJy": 23.9, "μJy": 23.9, "nJy": 31.4, "psfFlux": 31.4}
 _BRIGHTEST_APPARENT = 4  # Vesta at its best is of magnitude 5
+_SUMMARY = re.compile(r"(totals?|sum|mean|average|median|std|min|max|count)\b", re.IGNORECASE)
 _CLAIMS = {
     "light_time": r"light[- ]?(travel|time)",
     "distances": r"reduced mag|unit distance|reduced to|absolute mag",
@@ -66,12 +69,13 @@ def _whole_rows(table: Table, notes: Notes) -> Table:
 
 
 def _remarks(table: Table) -> Booleans:
-    """Mark the rows that begin with words and hold no number."""
+    """Mark the rows that begin with words and hold no number, or sum up the others."""
     marks = np.zeros(len(table), dtype=bool)
     if any(map(cells.is_value, table.columns[0][:20])):
         for row, cell in enumerate(table.columns[0]):
             if not cell[:1].isdigit() and not cells.is_missing(cell):
-                marks[row] = not any(cells.is_value(column[row]) for column in table.columns)
+                valued = any(cells.is_value(column[row]) for column in table.columns)
+                marks[row] = not valued or bool(_SUMMARY.match(cell))
     return marks
 
 
@@ -90,7 +94,8 @@ def _one_object(table: Table, roles: Roles, wanted: str | None, notes: Notes) ->
 def _magnitudes(table: Table, roles: Roles) -> tuple[Floats, Floats | None]:
     error = table.numbers(roles["error"]) if "error" in roles else None
     if "flux" in roles:
-        return brightness.from_fluxes(table.numbers(roles["flux"]), error)
+        mag, error = brightness.from_fluxes(table.numbers(roles["flux"]), error)
+        return mag + (_ab_zero_point(table, roles) or 0), error
     column = roles["mag"]
     mag = table.numbers(column) * _mag_scale(table, column)
     beyond = np.unique(mag[np.abs(mag) >= brightness.MAG_LIMIT])
@@ -102,6 +107,18 @@ def _magnitudes(table: Table, roles: Roles) -> tuple[Floats, Floats | None]:
     if error is not None:
         error *= _mag_scale(table, roles["error"])
     return brightness.measured(mag), error
+
+
+def _ab_zero_point(table: Table, roles: Roles) -> float | None:
+    """Return the AB magnitude of a unit of flux, if that is a known fraction of a jansky."""
+    name = names.parse(table.header[roles["flux"]])
+    return _AB_ZERO_POINTS.get(name.unit or name.written)
+
+
+def _is_named_relative(table: Table, roles: Roles) -> bool:
+    if "flux" in roles:
+        return _ab_zero_point(table, roles) is None
+    return bool(names.RELATIVE_MAG.fullmatch(names.parse(table.header[roles["mag"]]).stem))
 
 
 def _mag_scale(table: Table, column: int) -> float:
@@ -172,14 +189,17 @@ def _zero_points(
     labels = [band]
     if "curve" in roles:
         labels.append(table.labels(roles["curve"]))
+    night = points.nights(time)
     if choices.by_night:
-        labels.append(points.nights(time))
+        labels.append(night)
+    elif choices.relative is None and len(labels) == 1 and brightness.is_levelled(mag, night):
+        notes.assume("each night was scaled to the same mean, so each has its own zero point")
+        labels.append(night)
     relative = choices.relative
     if relative is None:
         relative = (
-            "flux" in roles
-            or len(labels) > 1
-            or bool(names.RELATIVE_MAG.fullmatch(names.parse(table.header[roles["mag"]]).stem))
+            len(labels) > 1
+            or _is_named_relative(table, roles)
             or bool(not reduced and np.median(mag) < _BRIGHTEST_APPARENT)
         )
         if relative and len(labels) == 1:

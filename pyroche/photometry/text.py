@@ -33,6 +33,9 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "a spreadsheet: save the sheet as CSV",
     b"%PDF": "a PDF document: save its table as text",
 }
+_WINDOWS_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
 _PLAIN_FORMS = {
     "\r\n": "\n",
     **dict.fromkeys("\r\x85\u2028\u2029", "\n"),
@@ -64,6 +67,7 @@ def lines_of(content: bytes, notes: Notes) -> list[str]:
     text = _decoded(content, notes).rstrip("\0")
     for form, plain in _PLAIN_FORMS.items():
         text = text.replace(form, plain)
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)  # the colours of a terminal
     head = text[:100_000]  # brokers' tables carry a few stray control codes in their labels
     if len(re.findall("[\0-\x08\x0e-\x19]", head)) > len(head) / 50:
         raise InputError(f"{notes.source} is neither text nor a kind of table that pyroche reads")
@@ -87,5 +91,5 @@ def _decoded(content: bytes, notes: Notes) -> str:
                 f"{notes.source} begins as {encoding.upper()} but is damaged at byte {error.start}"
             ) from None
     # Code pages agree on digits and signs, so a wrong one can spoil names but never numbers.
-    notes.assume("the text is not UTF-8, and is read as Windows-1252")
-    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    notes.assume("the text is not all UTF-8, and the rest is read as Windows-1252")
+    return content.decode(errors="surrogateescape").translate(_WINDOWS_BYTES)

@@ -50,7 +50,7 @@ def julian_dates(table: Table, roles: Roles, choices: Choices, notes: Notes) -> 
     if scale := re.search("(tai|tdb|tt)$", name.stem + name.unit.lower()):
         notes.assume(f"times stay in {scale[1].upper()}, which is up to 70 s ahead of UTC")
     sample = map(cells.tidy, cells.texts(table.columns[column][:200]))
-    if any(map(_calendar_match, sample)):
+    if "year" in roles or any(map(_calendar_match, sample)):
         return _from_calendar(table, roles, choices, notes)
     return _from_numbers(table, column, choices, notes)
 
@@ -97,6 +97,16 @@ def _time_of_day(part: dict[str, str]) -> float:
 def _from_calendar(table: Table, roles: Roles, choices: Choices, notes: Notes) -> Floats:
     column = roles["time"]
     written = [cells.tidy(cell) for cell in cells.texts(table.columns[column])]
+    if "year" in roles:
+        if "month" not in roles:
+            raise InputError(f"{table.source}: a column of years needs --columns month=NAME too")
+        parts = zip(
+            table.labels(roles["year"]),
+            table.labels(roles["month"]),
+            table.labels(column),
+            strict=True,
+        )
+        written = [" ".join(part).replace(",", ".") if all(part) else "" for part in parts]
     if "clock" in roles:
         clocks = map(cells.tidy, cells.texts(table.columns[roles["clock"]]))
         written = [
@@ -111,6 +121,8 @@ def _from_calendar(table: Table, roles: Roles, choices: Choices, notes: Notes) -
         except ValueError as error:
             raise table.fault(column, row, str(error)) from None
     _require_times_of_day(table, column, dates)
+    if not (dates % 1 != 0.5)[~np.isnan(dates)].any():
+        notes.warn(f"{table.title(column)} gives no time of day; see clock=NAME in --columns")
     notes.assume("calendar dates are taken as UTC unless they name a zone")
     return dates
 
@@ -141,6 +153,8 @@ def _from_numbers(table: Table, column: int, choices: Choices, notes: Notes) -> 
     values = table.numbers(column)
     if np.isnan(values).all():
         return values
+    if getattr(table.columns[column], "dtype", None) == np.float32 and np.nanmax(values) > 1e4:
+        notes.warn(f"{table.title(column)} is in single precision, which rounds dates badly")
     name = names.parse(table.header[column])
     unit = choices.time_unit or _stated_unit(name)
     typical = float(np.nanmedian(values)) * (unit or 1)
