@@ -17,6 +17,7 @@ from pyroche.photometry.geometry import FIRST_JD, LAST_JD
 from pyroche.photometry.notes import Notes, Origin
 from pyroche.photometry.table import Table
 
+_START = "STARTMETADATA"
 _APPLIED = {"NONE": False, "AVERAGE": True, "POINT": True}
 _TRUTH = {"FALSE": False, "TRUE": True}
 _COLUMNS = ("JD", "mag", "error")
@@ -31,6 +32,23 @@ class _Block:
     rows: list[Row] = field(default_factory=list)
     described: bool = False
     ended: bool = False
+
+    def add(self, number: int, line: str) -> None:
+        key, _, value = line.partition("=")
+        key, value = key.strip().upper(), re.sub(r"\s#.*", "", value).strip(" ")
+        if self.ended:
+            if key == "DATA":
+                raise InputError(f"{self.source}, line {number}: DATA outside any block of ALCDEF")
+        elif key == "DATA":
+            self.rows.append((number, _data_cells(value)))
+        elif key == "ENDMETADATA":
+            self.described = True
+        elif key == "ENDDATA":
+            self.ended = True
+        elif self.rows or (self.described and key[:1].isdigit()):
+            raise InputError(f"{self.source}, line {number}: expected DATA= or ENDDATA")
+        else:
+            self.keys[key] = (number, value.strip())
 
     def text(self, key: str) -> str:
         return self.keys.get(key, (0, ""))[1]
@@ -60,7 +78,7 @@ class _Block:
 
 def recognises(lines: Sequence[str]) -> bool:
     """Say whether a block of metadata begins near the top."""
-    return any(line.strip().upper() == "STARTMETADATA" for line in lines[:1000])
+    return any(line.strip().upper() == _START for line in lines[:1000])
 
 
 def read(lines: Sequence[str], choices: Choices, wanted: str | None, notes: Notes) -> Photometry:
@@ -90,26 +108,12 @@ def read(lines: Sequence[str], choices: Choices, wanted: str | None, notes: Note
 
 
 def _blocks(lines: Sequence[str], notes: Notes) -> list[_Block]:
-    blocks: list[_Block] = []
+    blocks = [_Block(notes.source, ended=True)]  # which takes any text above the first block
     for number, line in enumerate(lines, 1):
-        key, equals, value = line.partition("=")
-        key, value = key.strip().upper(), re.sub(r"\s#.*", "", value).strip(" ")
-        if key == "STARTMETADATA":
+        if line.strip().upper() == _START:
             blocks.append(_Block(notes.source))
-        elif key == "DATA" and (not blocks or blocks[-1].ended):
-            raise InputError(f"{notes.source}, line {number}: DATA outside any block of ALCDEF")
-        elif not blocks or not is_content(line):
-            continue
-        elif key == "ENDMETADATA":
-            blocks[-1].described = True
-        elif key == "ENDDATA":
-            blocks[-1].ended = True
-        elif key == "DATA":
-            blocks[-1].rows.append((number, _data_cells(value)))
-        elif (blocks[-1].rows or blocks[-1].described) and not blocks[-1].ended:
-            raise InputError(f"{notes.source}, line {number}: expected DATA= or ENDDATA")
-        elif equals and not blocks[-1].ended:
-            blocks[-1].keys[key] = (number, value.strip())
+        elif is_content(line):
+            blocks[-1].add(number, line)
     if not all(block.ended for block in blocks):
         notes.warn("a block has no ENDDATA, so the file may have been cut short")
     return [block for block in blocks if block.rows]

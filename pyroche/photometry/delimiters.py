@@ -37,9 +37,9 @@ def is_content(line: str) -> bool:
 def find_delimiter(sample: Sequence[str]) -> str:
     """Return the mark between the cells of these lines."""
     for line, mark in itertools.product(sample[:20], ",;\t"):
-        if "file" in split(line.lower(), mark) and not _has_values(line):
-            if mark in line or len(line.split()) == 1:
-                return mark  # a list of files, whose names may hold anything
+        alone = mark in line or len(line.split()) == 1
+        if alone and "file" in split(line.lower(), mark) and not _has_values(line):
+            return mark  # a list of files, whose names may hold anything
     bare = [_QUOTED.sub("q", line) for line in sample[-60:]]
     body = list(filter(DATE_LIKE.search, bare)) or list(filter(_has_values, bare)) or bare
     for mark in "\t;|&,":

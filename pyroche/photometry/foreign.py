@@ -21,7 +21,7 @@ _TEXT_SIGNATURES = {
     "ECSV": r"\A\s*# %ECSV",
     "VOTable": r"(?is)\A\s*(?=<).*<(\w+:)?VOTABLE",
     "CDS": r"(?i)Byte-by-byte Description",
-    "IPAC": r"\A(\\.*\n|\s*\n)*\|.*\|\s*\n(\|.*\|\s*\n){0,3} ",
+    "IPAC": r"\A(\\.*\n|\n)*(\|.*\|\n){1,4} ",
     "JSON": r'\A\s*(\[\s*)?\{\s*"',
 }
 

@@ -1,6 +1,7 @@
 """Tables saved from JPL Horizons, with or without commas: of elements, or for an observer."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -86,13 +87,13 @@ def _keyed(
 
 def _under_names(heading: str, line: str) -> list[str]:
     """Return for each name in the heading the words that stand beneath it."""
-    words = list(re.finditer(r"\S+", line[:5000]))
-    return [
-        " ".join(
-            word[0] for word in words if word.start() < name.end() and word.end() > name.start()
-        )
+    words = list(re.finditer(r"\S+", line))
+    starts, ends = [word.start() for word in words], [word.end() for word in words]
+    spans = (
+        slice(bisect_right(ends, name.start()), bisect_left(starts, name.end()))
         for name in re.finditer(r"\S+", heading[:5000])
-    ]
+    )
+    return [" ".join(word[0] for word in words[span]) for span in spans]
 
 
 def _find(table: Table, pattern: str) -> int | None:

@@ -55,7 +55,8 @@ def _titles(head: Sequence[Row]) -> int:
         if any(map(DATE_LIKE.match, row)) and sum(map(cells.is_value, row)) > 1:
             break
         roles = set(map(names.role_of, row))
-        if "time" in roles and roles & {"mag", "flux"} and not any(map(cells.is_value, row)):
+        measured = roles & {"mag", "flux"} or any(map(names.is_band, row))
+        if "time" in roles and measured and not any(map(cells.is_value, row)):
             return count
     return 0
 

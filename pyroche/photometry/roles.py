@@ -205,7 +205,9 @@ class _Casting:
             return
         values = self.table.numbers(column)
         values = values[np.abs(np.abs(values) - 99.5) > 0.5]
-        typical = np.median(values) if len(values) else np.nan
+        if not len(values):
+            return
+        typical = np.median(values)
         low, high = _USUAL_MAGNITUDES
         if role == "mag" and not (low < typical < high or (values < 0).mean() > 0.1):
             raise self.unnamed(f"column {column + 1} may hold magnitudes or fluxes")

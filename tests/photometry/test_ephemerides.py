@@ -54,7 +54,7 @@ def elements_table(centre="Sun (10)"):
 
 def test_the_orbit_of_qg298_gives_the_columns_of_its_table():
     table = read_photometry(QG298)
-    with pytest.warns(PyrocheWarning, match="16.6 years from the epoch"):
+    with pytest.warns(PyrocheWarning, match=r"16\.6 years from the epoch"):
         data = read_photometry(QG298, ephemeris=MPCORB)
     assert_allclose([data.r, data.delta], [table.r, table.delta], atol=1e-4, rtol=0)
     assert_allclose(data.alpha, table.alpha, atol=1e-3)
@@ -120,9 +120,9 @@ def test_a_table_without_positions_gives_no_directions(saved):
 
 def test_a_table_is_not_stretched(saved):
     ephemeris = read_ephemeris(saved(observer_table(EPOCH + np.array([0, 1, 50]))))
-    with pytest.warns(PyrocheWarning, match="24.0 days from any row"):
+    with pytest.warns(PyrocheWarning, match=r"24\.0 days from any row"):
         ephemeris.at(EPOCH + 25)
-    with pytest.raises(InputError, match="does not cover JD 2459852.50"):
+    with pytest.raises(InputError, match="does not cover JD 2459852"):
         ephemeris.at(EPOCH + 52)
     with pytest.raises(InputError, match="full Julian dates"):
         ephemeris.at(59800)
