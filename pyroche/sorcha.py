@@ -47,7 +47,10 @@ class BinaryLightCurve(_lightcurves.AbstractLightCurve):  # type: ignore[misc, n
         to_observer = _columns(df, _OBSERVER) - place
         if (spin[:, 0] <= 0).any():
             raise InputError(f"Period must be a positive number of days, not {spin[:, 0].min():g}")
-        emitted = _columns(df, ("fieldMJD_TAI",))[:, 0] - np.linalg.norm(to_observer, axis=1) / _LIGHT_KM_A_DAY
+        emitted = (
+            _columns(df, ("fieldMJD_TAI",))[:, 0]
+            - np.linalg.norm(to_observer, axis=1) / _LIGHT_KM_A_DAY
+        )
         seen = Detections(
             turns=(emitted - spin[:, 1]) / spin[:, 0],
             poles=spin[:, 2:],

@@ -180,7 +180,8 @@ contains
 
     call system_from(unpacked(record), points, default_tolerance, system)
     call set_unknowns(system, unknowns)
-    call linearise(system, condition(given, goal), job_control(), residual, jacobian, unused, status)
+    call linearise(system, condition(given, goal), job_control(), residual, jacobian, unused, &
+                   status)
   end subroutine linearised
 
   subroutine step_from(record, points, given, goal, unknowns, control, change, status, n, m)

@@ -133,7 +133,8 @@ contains
       table(:, i) = properties_of(pairs(i))
     end do
     if (.not. wanted%is_sequence) call write_named(property_names, table(:, 1))
-    if (wanted%is_sequence .or. wanted%table /= "") call write_table(wanted%table, property_names, table)
+    if (wanted%is_sequence .or. wanted%table /= "") &
+      call write_table(wanted%table, property_names, table)
     if (wanted%curve%phases == 0) return
 
     allocate (curves(2 + law_count, wanted%curve%phases, size(pairs)), stat=failure)

@@ -34,7 +34,8 @@ contains
     type(request) :: wanted
     type(group_text) :: groups(4)
 
-    groups = read_groups(path, [character(11) :: "equilibrium", "sequence", "light_curve", "output"])
+    groups = &
+      read_groups(path, [character(11) :: "equilibrium", "sequence", "light_curve", "output"])
     if (groups(1)%text == "") call quit(bad_input, path//" has no &equilibrium group")
     wanted%is_sequence = groups(2)%text /= ""
     call read_equilibrium(groups(1)%text, wanted)
@@ -59,7 +60,8 @@ contains
     points = -huge(1)
     tolerance = missing
     read (text, nml=equilibrium, iostat=status, iomsg=message)
-    call check_read(status, message, "equilibrium", "q, omega2, density_ratio, method, points, tolerance")
+    call check_read(status, message, "equilibrium", &
+                    "q, omega2, density_ratio, method, points, tolerance")
 
     wanted%q = checked("q", q, q_range)
     wanted%density_ratio = checked("density_ratio", density_ratio, density_ratio_range)
@@ -71,7 +73,8 @@ contains
       if (given(tolerance)) wanted%tolerance = checked("tolerance", tolerance, tolerance_range)
     case ("grid")
       if (given(tolerance)) call quit(bad_input, "tolerance is for method = 'harmonic'")
-      wanted%points = whole("points", merge(default_points, points, points == -huge(1)), points_range)
+      wanted%points = whole("points", merge(default_points, points, points == -huge(1)), &
+                            points_range)
     case default
       call quit(bad_input, "method must be 'harmonic' or 'grid', not '"//trim(method)//"'")
     end select
@@ -98,7 +101,8 @@ contains
     omega2_first = checked("omega2_first", omega2_first, omega2_range)
     omega2_last = checked("omega2_last", omega2_last, [omega2_first, omega2_range(2)])
     count = whole("count", count, [2, 10000])
-    omega2 = [(omega2_first + i*((omega2_last - omega2_first)/(count - 1)), i=0, count - 2), omega2_last]
+    omega2 = [(omega2_first + i*((omega2_last - omega2_first)/(count - 1)), i=0, count - 2), &
+              omega2_last]
   end subroutine read_sequence
 
   subroutine read_light_curve(text, curve)
@@ -136,8 +140,10 @@ contains
       call check_read(status, message, "output", "table, curves")
     end if
     if (table == path .or. curves == path) call quit(bad_input, "the output would overwrite "//path)
-    if (table /= "" .and. table == curves) call quit(bad_input, "table and curves must be two files")
-    if (curves /= "" .and. wanted%curve%phases == 0) call quit(bad_input, "curves needs a &light_curve group")
+    if (table /= "" .and. table == curves) &
+      call quit(bad_input, "table and curves must be two files")
+    if (curves /= "" .and. wanted%curve%phases == 0) &
+      call quit(bad_input, "curves needs a &light_curve group")
     wanted%table = trim(table)
     wanted%curves = trim(curves)
   end subroutine read_output
@@ -146,7 +152,8 @@ contains
     integer, intent(in) :: status
     character(*), intent(in) :: message, group, keys
 
-    if (status /= 0) call quit(bad_input, "in &"//group//": "//trim(message)//"; its keys are "//keys)
+    if (status /= 0) &
+      call quit(bad_input, "in &"//group//": "//trim(message)//"; its keys are "//keys)
   end subroutine check_read
 
   logical function given(value)

@@ -29,7 +29,8 @@ contains
       start = verify(text, " ")
       if (start == 0) exit
       text = text(start:)
-      if (text(1:1) /= "&") call quit(bad_input, path//": expected a group such as &equilibrium, "// &
+      if (text(1:1) /= "&") &
+        call quit(bad_input, path//": expected a group such as &equilibrium, "// &
                                       "but found '"//trim(text(:min(30, len(text))))//"'")
       name = lower_case(text(2:scan(text//" ", " /,") - 1))
       k = maxloc(merge(1, 0, names == name), 1)
@@ -65,7 +66,8 @@ contains
     end do
     if (status > 0) call quit(bad_input, "cannot read "//path//": "//trim(message))
     close (unit)
-    content = content(merge(4, 1, index(content(:length), byte_order_mark) == 1):length)//new_line("a")
+    content = &
+      content(merge(4, 1, index(content(:length), byte_order_mark) == 1):length)//new_line("a")
     if (index(content, achar(0)) > 0) call quit(bad_input, path//" is not ASCII or UTF-8 text")
   end function content_of
 
@@ -113,7 +115,8 @@ contains
 
     lower_case = text
     do i = 1, len(text)
-      if (lge(text(i:i), "A") .and. lle(text(i:i), "Z")) lower_case(i:i) = achar(iachar(text(i:i)) + 32)
+      if (lge(text(i:i), "A") .and. lle(text(i:i), "Z")) &
+        lower_case(i:i) = achar(iachar(text(i:i)) + 32)
     end do
   end function lower_case
 

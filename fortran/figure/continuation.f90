@@ -54,7 +54,8 @@ contains
       next = merge(stretch, pair%stretch + sign(stride, stretch - pair%stretch), arriving)
       trial = guess_at(pair, next)
       call solve_in_harmonics(trial, condition(given_stretch, next), &
-                              merge(tolerance, max(tolerance, rough_tolerance), arriving), job, status)
+                              merge(tolerance, max(tolerance, rough_tolerance), arriving), job, &
+                                status)
 
       if (status == not_converged) then
         stride = abs(next - pair%stretch)/2

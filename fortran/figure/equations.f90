@@ -145,7 +145,8 @@ contains
   !>
   !> The level of the potential is free, so its mean over the nodes is taken out; the volume's error
   !> takes its place. This spares the unknown constants of the paper.
-  subroutine equipotential(system, k, volume_error, volume_gradient, job, residual, jacobian, status)
+  subroutine equipotential(system, k, volume_error, volume_gradient, job, residual, jacobian, &
+                           status)
     type(pair_system), intent(in) :: system
     integer, intent(in) :: k
     real(dp), intent(in) :: volume_error, volume_gradient(:)

@@ -7,7 +7,8 @@ module equilibria
   use shapes, only: body_cones, body_shape, tip_radius
   implicit none
   private
-  public :: equilibrium, surface_survey, gap, spin_angular_momentum, orbital_angular_momentum, energy
+  public :: equilibrium, surface_survey
+  public :: gap, spin_angular_momentum, orbital_angular_momentum, energy
 
   !> The potential over one body's surface, at points that were not solved for.
   type :: surface_survey

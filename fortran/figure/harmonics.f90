@@ -21,7 +21,7 @@ module harmonics
 
 contains
 
-  pure integer function term_count(basis)
+  elemental integer function term_count(basis)
     type(harmonic_basis), intent(in) :: basis
 
     term_count = first_term(basis, basis%order + 2) - 1

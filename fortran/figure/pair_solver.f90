@@ -5,7 +5,7 @@ module pair_solver
   use equilibria, only: equilibrium
   use grid_surfaces, only: fit_shape_to_grid, make_grid_surface
   use harmonic_surfaces, only: make_harmonic_surface
-  use harmonics, only: harmonic_basis
+  use harmonics, only: harmonic_basis, term_count
   use jobs, only: job_control
   use limits, only: default_tolerance
   use newton, only: converge
@@ -69,7 +69,7 @@ contains
       if (status /= success .or. all(pair%survey%spread <= tolerance)) return
       bases = next_basis(pair%body%basis, pair%survey, tolerance)
       status = not_resolved
-      if (all(bases%degree == pair%body%basis%degree .and. bases%order == pair%body%basis%order)) return
+      if (all(term_count(bases) == term_count(pair%body%basis))) return
     end do
   end subroutine solve_in_harmonics
 

@@ -41,7 +41,8 @@ contains
     ! best, for mass ratios from 0.01 to 1; a miss costs only a few more harmonics.
     weakening = log(max(survey%far_gravity, 1.0e-3_dp)/max(survey%tip_gravity, 1.0e-3_dp))
     weakening = max(weakening, 0.0_dp)
-    next%crowding = min(max(5.6_dp*survey%far_gravity*weakening**0.6_dp, 1.9_dp*weakening), most_crowding)
+    next%crowding = min(max(5.6_dp*survey%far_gravity*weakening**0.6_dp, 1.9_dp*weakening), &
+                        most_crowding)
     if (next%crowding < least_crowding) next%crowding = 0
   end function next_basis
 

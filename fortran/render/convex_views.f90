@@ -48,7 +48,8 @@ contains
 
       do p = mesh%parts(k)%first, mesh%parts(k)%last
         associate (axis => mesh%bounds(p)%axis, group => mesh%patches(p))
-          if (min(dot_product(axis, observer), dot_product(axis, sun)) < -mesh%bounds(p)%scatter) cycle
+          if (min(dot_product(axis, observer), dot_product(axis, sun)) < -mesh%bounds(p)%scatter) &
+            cycle
           if (blockers == 0) then
             call add_light(group, group%areas, observer, sun, sums)
           else
@@ -94,7 +95,8 @@ contains
     associate (group => mesh%patches(p))
       areas = group%areas
       if (any(covers == crossed)) then
-        areas = merge(areas, 0.0_dp, min(cosines(group, observer), cosines(group, sun)) > least_cosine)
+        areas = &
+          merge(areas, 0.0_dp, min(cosines(group, observer), cosines(group, sun)) > least_cosine)
         do j = 1, 2
           overlaps(j)%cover = uncovered
           if (covers(j) == crossed) call sort_tiles(group, rims(j), overlaps(j))

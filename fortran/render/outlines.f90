@@ -137,7 +137,8 @@ contains
     integer :: p
 
     p = (tile - 1)/patch_size + 1
-    faces = dot_product(mesh%patches(p)%normals(tile - (p - 1)*patch_size, :), toward) > least_cosine
+    faces = dot_product(mesh%patches(p)%normals(tile - (p - 1)*patch_size, :), &
+                        toward) > least_cosine
   end function faces
 
   pure subroutine lay_out_edges(rim)

@@ -40,7 +40,7 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def output_folder(path: PathLike) -> Path:
-    """Make a folder if need be, and refuse one that cannot be written to before any work is done."""
+    """Make a folder if need be, and refuse an unwritable one before any work is done."""
     path = as_path(path)
     try:
         path.mkdir(parents=True, exist_ok=True)

@@ -25,7 +25,8 @@ def from_rows(rows: Sequence[Mapping[str, Any]], kinds: Mapping[str, type]) -> A
     table = Table(meta={"format": 1})
     for name, kind in kinds.items():
         lacking = np.array([row.get(name) is None for row in rows], dtype=bool)
-        values = np.array([kind() if row.get(name) is None else row[name] for row in rows], kind)
+        cells = [kind() if row.get(name) is None else row[name] for row in rows]
+        values: Any = np.array(cells, kind)
         table[name] = MaskedColumn(values, mask=lacking) if lacking.any() else values
     return table
 

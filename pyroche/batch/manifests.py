@@ -38,7 +38,9 @@ class Entry:
     load: Callable[[], Any]
 
 
-def read_entries(source: Any, columns: Any, object_column: str | None) -> tuple[int, Iterator[Entry]]:
+def read_entries(
+    source: Any, columns: Any, object_column: str | None
+) -> tuple[int, Iterator[Entry]]:
     """Return how many objects there are, and each in turn."""
     if object_column is None and (rows := _manifest_rows(source)) is not None:
         count, entries = len(rows), _from_manifest(rows, files.as_path(source).parent, columns)
@@ -55,7 +57,9 @@ def _manifest_rows(source: Any) -> list[dict[str, str]] | None:
     if not isinstance(source, str | os.PathLike):
         return None
     path = files.as_path(source)
-    if path.suffix.lower() == ".parquet" or (path.is_file() and path.stat().st_size > _LARGEST_MANIFEST):
+    if path.suffix.lower() == ".parquet" or (
+        path.is_file() and path.stat().st_size > _LARGEST_MANIFEST
+    ):
         return None
     try:
         table = read_table(path)
@@ -99,12 +103,20 @@ def _listed_file(name: str, row: dict[str, str], folder: Path, columns: Any) -> 
 
 
 def _from_survey(name: str, table: dict[str, Any]) -> Entry:
-    period = next((column for key, column in table.items() if key.strip().lower() == "period"), None)
-    known = [] if period is None else [str(v) for v in period.tolist() if v is not None and v == v and v != ""]
+    period = next(
+        (column for key, column in table.items() if key.strip().lower() == "period"), None
+    )
+    known = (
+        []
+        if period is None
+        else [str(v) for v in period.tolist() if v is not None and v == v and v != ""]
+    )
 
     def fingerprint() -> str:
         columns = (np.asarray(column) for column in table.values())
-        contents = (repr(c.tolist()).encode() if c.dtype.hasobject else c.tobytes() for c in columns)
+        contents = (
+            repr(c.tolist()).encode() if c.dtype.hasobject else c.tobytes() for c in columns
+        )
         return key_of(list(table), *contents)
 
     return Entry(name, "", known[0] if known else "", fingerprint, lambda: table)

@@ -53,7 +53,9 @@ def magnitude_offsets(population: Population, seen: Detections) -> Floats:
     if not len(seen.turns):
         return np.empty(0)
     table = FigureTable()
-    ecliptic = Views(checks.directions("observers", seen.observers), checks.directions("suns", seen.suns))
+    ecliptic = Views(
+        checks.directions("observers", seen.observers), checks.directions("suns", seen.suns)
+    )
 
     def fluxes(rows: Integers) -> Floats:
         first = rows[0]

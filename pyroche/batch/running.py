@@ -108,7 +108,7 @@ class _Runner:
         self._pool = None
 
     def _recover(self, error: BaseException) -> Iterator[tuple[Any, Any]]:
-        """Open a new pool, and try each suspect alone: one that kills its worker again is to blame."""
+        """Open a new pool and try each suspect alone: if its worker dies, it is to blame."""
         if self._pool is None or not self._pool.restartable:
             raise PyrocheError(
                 f"the workers were lost ({error!r}); what finished is saved if there is an output "

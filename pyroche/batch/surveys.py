@@ -160,7 +160,9 @@ def _fit_one(task: _Task) -> tuple[Row, str | None]:
 
 
 def _summary(rows: list[Row]) -> Any:
-    fitted = sorted((row for row in rows if row["status"] == "ok"), key=lambda r: -r["binary_evidence"])
+    fitted = sorted(
+        (row for row in rows if row["status"] == "ok"), key=lambda r: -r["binary_evidence"]
+    )
     ranked = [row | {"rank": rank} for rank, row in enumerate(fitted, start=1)]
     names = [name for name in UNITS if name in _ALWAYS or any(name in row for row in fitted)]
     estimates = {name + end: float for name in names for end in ("", "_low", "_high")}

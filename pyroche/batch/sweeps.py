@@ -116,7 +116,9 @@ def _rows(runs: list[_Run], ledger: Ledger, venue: Venue) -> Iterator[Row]:
     keys = [key_of(asdict(run)) for run in runs]
     results = [ledger.recall(name, key) for name, key in zip(names, keys, strict=True)]
     missing = [(k, run) for k, run in enumerate(runs) if results[k] is None]
-    for k, outcome in progress.watched(run_tasks(_solve_run, missing, venue), len(missing), "sweep"):
+    for k, outcome in progress.watched(
+        run_tasks(_solve_run, missing, venue), len(missing), "sweep"
+    ):
         if isinstance(outcome, Mishap):
             results[k] = [r for w in runs[k].omega2 for r in runs[k].rows(w, status=outcome.reason)]
         else:

@@ -34,7 +34,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, (summary, add_options, run) in (shapes.COMMANDS | fitting.COMMANDS | many.COMMANDS).items():
+    for name, (summary, add_options, run) in (
+        shapes.COMMANDS | fitting.COMMANDS | many.COMMANDS
+    ).items():
         # Without abbreviations, a new flag can never change what an old script means.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         add_options(command)
@@ -53,7 +55,9 @@ def dispatch(arguments: Sequence[str] | None) -> int:
     options = build_parser().parse_args(arguments)
     output = Output(as_json=options.json)
     try:
-        threads = nullcontext() if options.threads is None else pyroche.limit_threads(options.threads)
+        threads = (
+            nullcontext() if options.threads is None else pyroche.limit_threads(options.threads)
+        )
         with warnings.catch_warnings(), threads:
             warnings.simplefilter("always", PyrocheWarning)
             warnings.showwarning = lambda message, *_, **__: output.warn(str(message))

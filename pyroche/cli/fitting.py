@@ -92,7 +92,10 @@ def _fit(options: Namespace, output: Output) -> None:
     output.document(result.to_dict())
     for line in wording.headlines(result):
         output.say(line)
-    shown = [wording.parameter_table(result), wording.model_table(result) if result.models else None]
+    shown = [
+        wording.parameter_table(result),
+        wording.model_table(result) if result.models else None,
+    ]
     for table in filter(None, [*shown, wording.alias_table(result) if result.aliases else None]):
         output.say("")
         output.table(*table)
@@ -108,9 +111,13 @@ def _save_fit(result: Fit, output: Output) -> None:
     result.save(output.path("fit.json"))
     columns = {"model": result.data.mag - result.residuals, "residual": result.residuals}
     _save_points(result.data, output, "residuals.ecsv", columns)
-    pictures = {"The fit": output.save_picture("fit", lambda: pyroche.plot.fit_figure(result), pdf=True)}
+    pictures = {
+        "The fit": output.save_picture("fit", lambda: pyroche.plot.fit_figure(result), pdf=True)
+    }
     if result.posterior:
-        pictures["The posterior"] = output.save_picture("corner", lambda: pyroche.plot.corner(result))
+        pictures["The posterior"] = output.save_picture(
+            "corner", lambda: pyroche.plot.corner(result)
+        )
     files.write_text(output.path("report.html"), html_report(result, pictures))
 
 
@@ -137,15 +144,21 @@ def _predict(options: Namespace, output: Output) -> None:
         raise InputError(f"{options.file} does not hold a fit")
     result = pyroche.load(options.file)
     days = result.parameters["period"].value / 24 if options.days is None else options.days
-    offsets = np.linspace(0, checks.positive("days", days, 1e5), checks.integer("count", options.count, 1, 100_000))
+    offsets = np.linspace(
+        0, checks.positive("days", days, 1e5), checks.integer("count", options.count, 1, 100_000)
+    )
     predicted = result.predict(_julian_date(options.start) + offsets, options.ephemeris)
     columns = {name: getattr(predicted, name).tolist() for name in _PREDICTED}
     output.document(columns | {"band_source": predicted.band_source})
     rows = list(zip(*columns.values(), strict=True))
-    output.table(("JD", *_PREDICTED[1:]), [(f"{t:.5f}", *(f"{v:.3f}" for v in rest)) for t, *rest in rows])
+    output.table(
+        ("JD", *_PREDICTED[1:]), [(f"{t:.5f}", *(f"{v:.3f}" for v in rest)) for t, *rest in rows]
+    )
     if output.folder:
         records = [dict(zip(columns, row, strict=True)) for row in rows]
-        output.save_table("prediction.ecsv", tables.from_rows(records, dict.fromkeys(columns, float)))
+        output.save_table(
+            "prediction.ecsv", tables.from_rows(records, dict.fromkeys(columns, float))
+        )
         output.save_picture("prediction", lambda: pyroche.plot.prediction(predicted))
 
 

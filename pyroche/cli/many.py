@@ -43,7 +43,9 @@ def _sweep_options(parser: ArgumentParser) -> None:
     parser.epilog = "VALUES are numbers, such as 0.3 0.6 or 0.3,0.6, or a run such as 0.1:0.3:21."
     for name in "q", "omega2", "density-ratio", "aspect":
         required = name in ("q", "omega2")
-        parser.add_argument(f"--{name}", type=_values, nargs="+", required=required, metavar="VALUES")
+        parser.add_argument(
+            f"--{name}", type=_values, nargs="+", required=required, metavar="VALUES"
+        )
     add = parser.add_argument
     add("--law", choices=LAWS, default="lambert", help="for the light curves that --aspect adds")
     add("--tiles", type=int, default=DEFAULT_TILES, metavar="N", help="on each body")
@@ -56,7 +58,16 @@ def _sweep(options: Namespace, output: Output) -> None:
     axes: dict[str, Any] = {name: np.concatenate(parts) for name, parts in given.items() if parts}
     rest = {n: getattr(options, n) for n in ("law", "tiles", "tolerance", "scheduler", "workers")}
     table = pyroche.sweep(**axes, **rest, out=output.folder)
-    names = ("q", "density_ratio", "omega2", "aspect", "status", "separation", "kepler_ratio", "range")
+    names = (
+        "q",
+        "density_ratio",
+        "omega2",
+        "aspect",
+        "status",
+        "separation",
+        "kepler_ratio",
+        "range",
+    )
     _show(table, [name for name in names if name in table.colnames], "sweep.ecsv", output)
 
 
@@ -80,7 +91,9 @@ def _show(table: Any, names: list[str], saved_as: str, output: Output) -> None:
     if output.as_json:
         output.document({"rows": tables.to_rows(table)})
     rows = tables.to_rows(table[names][:_MOST_SHOWN])
-    output.table(names, [[f"{v:.5g}" if isinstance(v, float) else v for v in row.values()] for row in rows])
+    output.table(
+        names, [[f"{v:.5g}" if isinstance(v, float) else v for v in row.values()] for row in rows]
+    )
     fine = Counter(table["status"].tolist())["ok"]
     more = f"; the first {_MOST_SHOWN} are shown" if len(table) > _MOST_SHOWN else ""
     output.say(f"{fine} of {len(table)} rows are ok{more}.")

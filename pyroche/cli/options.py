@@ -27,7 +27,12 @@ def add_model_options(parser: ArgumentParser) -> None:
 def add_fit_options(parser: ArgumentParser) -> None:
     """Add every option of `pyroche.fit`."""
     add = parser.add_argument
-    add("--period", type=float, metavar="H", help="of a full turn, with two maxima; else it is found")
+    add(
+        "--period",
+        type=float,
+        metavar="H",
+        help="of a full turn, with two maxima; else it is found",
+    )
     add("--refine-period", action="store_true", help="fit the period too, near the one given")
     add("--albedo", type=float, metavar="P", help="geometric; gives sizes and masses")
     add("--solar-magnitude", type=float, metavar="MAG", help="the Sun's, in the data's band")

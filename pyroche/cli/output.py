@@ -43,7 +43,9 @@ class Output:
         from rich import box
         from rich.table import Table
 
-        table = Table(box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, pad_edge=False)
+        table = Table(
+            box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, pad_edge=False
+        )
         for title in header or ("", ""):
             table.add_column(title, overflow="fold")
         for row in rows:

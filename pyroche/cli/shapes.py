@@ -35,7 +35,9 @@ def _spin_options(parser: ArgumentParser, required: bool = True) -> None:
 
 
 def _unit_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("physical units: a radius, and a density or a period").add_argument
+    add = parser.add_argument_group(
+        "physical units: a radius, and a density or a period"
+    ).add_argument
     add("--radius", type=float, metavar="KM", help="the primary's mean radius")
     add("--density", type=float, metavar="KG_M3", help="the primary's density")
     add("--period", type=float, metavar="H", help="the orbital period")
@@ -50,7 +52,9 @@ def _unit_arguments(options: Namespace) -> dict[str, Any]:
 
 
 def _solved(options: Namespace) -> Equilibrium:
-    return pyroche.solve(options.q, options.omega2, branch=options.branch, **_solver_arguments(options))
+    return pyroche.solve(
+        options.q, options.omega2, branch=options.branch, **_solver_arguments(options)
+    )
 
 
 def _show_pair(pair: Equilibrium, options: Namespace, output: Output) -> None:
@@ -62,7 +66,7 @@ def _show_pair(pair: Equilibrium, options: Namespace, output: Output) -> None:
     if output.folder:
         pair.save(output.path("equilibrium.json"))
         pyroche.write_mesh(pair, output.path("mesh.obj"))
-        output.save_picture("shaded", lambda: pyroche.plot.shaded(pair, -0.25, phase_angle=25))
+        output.save_picture("shaded", lambda: pyroche.plot.shaded(pair, phase_angle=25))
         output.save_picture("section", lambda: pyroche.plot.sections(pair))
 
 
@@ -129,7 +133,9 @@ def _chosen_shape(options: Namespace) -> Shape:
     if not options.file.lower().endswith(".json"):
         return pyroche.read_mesh(options.file)
     saved = pyroche.load(options.file)
-    shape: Shape = saved.limit if isinstance(saved, pyroche.Sequence) else getattr(saved, "shape", saved)
+    shape: Shape = (
+        saved.limit if isinstance(saved, pyroche.Sequence) else getattr(saved, "shape", saved)
+    )
     return shape
 
 
@@ -146,10 +152,14 @@ def _lightcurve(options: Namespace, output: Output) -> None:
     columns = {"phase": phases.tolist(), "flux": flux.tolist(), "mag": mags}
     output.document(view | {"range": swing} | columns)
     rows = list(zip(*columns.values(), strict=True))
-    output.table(list(columns), [(*row[:2], row[2] if row[2] is None else f"{row[2]:.4f}") for row in rows])
+    output.table(
+        list(columns), [(*row[:2], row[2] if row[2] is None else f"{row[2]:.4f}") for row in rows]
+    )
     if output.folder:
         records = [dict(zip(columns, row, strict=True)) for row in rows]
-        output.save_table("lightcurve.ecsv", tables.from_rows(records, dict.fromkeys(columns, float)))
+        output.save_table(
+            "lightcurve.ecsv", tables.from_rows(records, dict.fromkeys(columns, float))
+        )
         output.save_picture("lightcurve", lambda: pyroche.plot.light_curve(mesh, **view))
     if options.animate:
         with files.replacing(output.path("orbit.gif")) as scratch:

@@ -76,16 +76,18 @@ def measures(model: Model, vector: Floats, yardstick: Yardstick | None) -> dict[
         if model.data.slope is None:
             values["phase_slope"] = linear.slope
         if yardstick:
-            values |= yardstick.sizes(values, linear.zero_points[yardstick.curve])
+            values |= yardstick.sizes(values, float(linear.zero_points[yardstick.curve]))
     return values
 
 
-def linear_errors(model: Model, values: dict[str, float], yardstick: Yardstick | None) -> dict[str, float]:
+def linear_errors(
+    model: Model, values: dict[str, float], yardstick: Yardstick | None
+) -> dict[str, float]:
     """Return the errors that the slope and the zero point would have if all else were known."""
     data, errors = model.data, {}
     slope_variance = 0.0
     if data.slope is None:
-        spread = (data.weights * data.linear_basis(data.weights)[-1][1]) @ data.sky.alpha
+        spread = float((data.weights * data.linear_basis(data.weights)[-1][1]) @ data.sky.alpha)
         slope_variance = 1 / spread**2
         errors["phase_slope"] = float(np.sqrt(slope_variance))
     if yardstick:
@@ -114,7 +116,9 @@ def _best_and_outline(
         if room > 0 and same_period(other, best) and len(best.parts.orientation) == 1:
             vector = other.vector.copy()
             if best.model.free_period:  # count its drift from the best's period
-                vector[-1] += (24 / other.model.period - 24 / best.model.period) * best.model.data.sky.half_span
+                vector[-1] += (
+                    24 / other.model.period - 24 / best.model.period
+                ) * best.model.data.sky.half_span
             edge += outline(Solution(best.model, vector, other.misfit), min(room, rise))[0]
     return best, edge
 

@@ -59,7 +59,10 @@ def about_period(best: Solution, aliases: tuple[Alias, ...], settings: Settings)
         )
     if rivals := [f"{alias.period:.6g}" for alias in aliases if alias.rival]:
         notes.append(f"the data cannot separate this period from {', '.join(rivals)} h")
-    if settings.period is None and not 1.02 * settings.min_period < period < settings.max_period / 1.02:
+    if (
+        settings.period is None
+        and not 1.02 * settings.min_period < period < settings.max_period / 1.02
+    ):
         notes.append("the period is at the edge of the range searched (--min-period, --max-period)")
     phases = np.sort(data.sky.days * 24 / period % 1)
     if (gap := np.diff(phases, append=phases[0] + 1).max()) > 0.25:
@@ -75,7 +78,9 @@ def about_figure(
     if "density" in parameters:
         notes.append("the density assumes strengthless, uniform fluid in equilibrium")
     if at_limit:
-        end = "Roche limit" if model == "binary" else "Roche limit, or contact, of this approximation"
+        end = (
+            "Roche limit" if model == "binary" else "Roche limit, or contact, of this approximation"
+        )
         notes.append(
             f"the fit reaches the {end}: no such pair with this period can be less dense, so the "
             "density's lower bound is the model's and not the data's; a contact binary, or bodies "
@@ -83,8 +88,8 @@ def about_figure(
         )
     if model == "roche" and parameters["omega2"].value > _FASTEST_TRUE_PAIR:
         notes.append(
-            "these ellipsoids spin faster than any true pair of fluid bodies can: the shape is more "
-            "like a contact binary's, and this density is no more than a guide"
+            "these ellipsoids spin faster than any true pair of fluid bodies can: the shape is "
+            "more like a contact binary's, and this density is no more than a guide"
         )
     if model == "jacobi" and parameters["b_over_a"].low < 0.433:
         notes.append("the fit reaches the most elongated Jacobi ellipsoid that is stable")

@@ -1,4 +1,4 @@
-"""One body or two?"""
+"""The verdict: one body or two."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,9 @@ class Comparison:
 def compare(scores: dict[str, Quality]) -> Comparison:
     """Compare the best two-body family with the best one-body family."""
     pair, single = (
-        min((name for name in scores if FAMILIES[name].bodies == count), key=lambda n: scores[n].bic)
+        min(
+            (name for name in scores if FAMILIES[name].bodies == count), key=lambda n: scores[n].bic
+        )
         for count in (2, 1)
     )
     better, worse = sorted((pair, single), key=lambda name: scores[name].bic)

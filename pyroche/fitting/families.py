@@ -123,7 +123,9 @@ class Roche(_Pairs):
         def compute() -> cache.Arrays:
             return {"c_over_a": np.array([_last_roche_ratio(x**3) for x in self._sizes.tolist()])}
 
-        self._ends = cache.cached("roche-ends", {"sizes": self._sizes.tolist()}, compute)["c_over_a"]
+        self._ends = cache.cached("roche-ends", {"sizes": self._sizes.tolist()}, compute)[
+            "c_over_a"
+        ]
 
     def shape(self, values: Values) -> EllipsoidPair:
         """Return the pair of Roche ellipsoids."""

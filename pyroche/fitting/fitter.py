@@ -107,7 +107,9 @@ def screen(data: Any, settings: Settings) -> tuple[Fit, Comparison]:
             return _sampled(assemble(findings[settings.model], reduced, settings)), comparison
         fits = {name: assemble(found, reduced, settings) for name, found in findings.items()}
         verdict, criterion = comparison.verdict, comparison.criterion
-        best = replace(fits[comparison.preferred], verdict=verdict, criterion=criterion, models=fits)
+        best = replace(
+            fits[comparison.preferred], verdict=verdict, criterion=criterion, models=fits
+        )
         return _sampled(best), comparison
 
 
@@ -154,7 +156,9 @@ def find_period(data: Any, **options: Any) -> PeriodSearch:
     )
 
 
-def _search(data: Any, settings: Settings, names: list[str]) -> tuple[Photometry, dict[str, Findings]]:
+def _search(
+    data: Any, settings: Settings, names: list[str]
+) -> tuple[Photometry, dict[str, Findings]]:
     reduced = read_photometry(data).reduced()
     observations = _observations(reduced, settings)
     periods = _periods(observations, settings)
@@ -174,7 +178,9 @@ def _observations(reduced: Photometry, settings: Settings) -> Observations:
         raise InputError(f"a fit takes at most {MAX_CURVES} curves, not {data.linear_terms}")
     needed = data.linear_terms + 7 + _SPARE_POINTS
     if (distinct := len(np.unique(reduced.time))) < needed:
-        raise InputError(f"this fit needs points at {needed} or more times, and there are {distinct}")
+        raise InputError(
+            f"this fit needs points at {needed} or more times, and there are {distinct}"
+        )
     return data
 
 

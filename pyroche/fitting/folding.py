@@ -13,7 +13,7 @@ _PHASES = np.linspace(0, 1, 401)
 
 @dataclass(frozen=True)
 class Folded:
-    """Each point's phase, magnitude and error; the points that one model curve suits; that curve."""
+    """Each point's phase, magnitude and error; the points that one curve suits; that curve."""
 
     phase: Floats
     mag: Floats
@@ -27,18 +27,19 @@ class Folded:
 def fold(state: FitState) -> Folded:
     """Return the data at zero phase angle, on the scale of the curve with the most points.
 
-    Where the view changes, the model is that of the best-observed days. If those hold few of the
+    Where the view changes, the model is that of the days with the most signal. If those hold few of the
     points, all are shown instead, each moved onto that curve by the model.
     """
     model = state.model()
     parts, data, sky = model.parts(state.vector), model.data, model.data.sky
     linear = model.calibration(state.vector)
-    level = linear.zero_points[np.bincount(data.curve).argmax()]
+    level = float(linear.zero_points[np.bincount(data.curve).argmax()])
     phase = (parts.phase + sky.days * 24 / parts.period) % 1
     mag = model.magnitudes(state.vector) + linear.residuals + level
 
     nearby = np.searchsorted(sky.days, sky.days + _WINDOW_DAYS) - np.arange(len(data))
-    first = int(nearby.argmax())
+    signal = np.cumsum([0, *(data.weights * data.calibrate(0.0).residuals ** 2)])
+    first = int(np.argmax(signal[np.arange(len(data)) + nearby] - signal[:-1]))
     middle = first + nearby[first] // 2
 
     def seen_then(phases: Floats) -> Floats:

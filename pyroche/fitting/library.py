@@ -94,7 +94,9 @@ def build_library(
     return Library(axes, np.array(list(rows), np.float32).reshape(*map(len, axes), 2, -1))
 
 
-def scan(library: Library, data: Observations, period: float, weights: Floats | None = None) -> Scan:
+def scan(
+    library: Library, data: Observations, period: float, weights: Floats | None = None
+) -> Scan:
     """Fit the phase, the two laws' non-negative weights and the linear terms to every model.
 
     The data go into phase bins once, so that each model and shift costs the same however many

@@ -139,7 +139,9 @@ class Model:
     def seen_from(self, sky: Sky, vector: Floats) -> Floats:
         """Return `magnitudes` for other circumstances."""
         parts = self.parts(vector)
-        other = replace(self, data=replace(self.data, sky=sky), period=parts.period, free_period=False)
+        other = replace(
+            self, data=replace(self.data, sky=sky), period=parts.period, free_period=False
+        )
         return other.magnitudes(other.vector(*parts[:4]))
 
     @functools.cached_property

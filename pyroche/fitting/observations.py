@@ -129,7 +129,7 @@ class Observations:
         if not self.robust:
             return scaled
         sizes = np.sqrt((STUDENT_DEGREES + 1) * np.log1p(scaled**2 / STUDENT_DEGREES))
-        return np.copysign(sizes, scaled)
+        return np.asarray(np.copysign(sizes, scaled))
 
     def with_scatter_of(self, residuals: Floats, fitted: int) -> "Observations":
         """Set the scatter so that the residuals, after `fitted` parameters, are as expected."""
@@ -152,7 +152,9 @@ class Observations:
         """Return the linear terms, made orthonormal under `weights`, as (points, values)."""
         order = np.argsort(self.curve, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(self.curve[order])) + 1)
-        basis = [(points, np.full(len(points), weights[points].sum() ** -0.5)) for points in groups]
+        basis: list[tuple[Integers, Floats]] = [
+            (points, np.full(len(points), weights[points].sum() ** -0.5)) for points in groups
+        ]
         if self.slope is None:
             alpha = _about_means(self.sky.alpha, self.curve, weights)
             basis.append((np.arange(len(self)), alpha / np.sqrt(weights @ alpha**2 + 1e-300)))

@@ -13,7 +13,9 @@ _SEASON_GAP, _LONGEST_SEASON = 45.0, 180.0  # days
 _MOST_POINTS = 2000  # for ranking the peaks
 
 
-def candidate_periods(data: Observations, shortest: float, longest: float, most: int) -> list[float]:
+def candidate_periods(
+    data: Observations, shortest: float, longest: float, most: int
+) -> list[float]:
     """Return periods of a whole turn, in hours, likeliest first.
 
     Two maxima a turn put the strongest peak at twice the frequency of rotation. Narrow eclipses
@@ -57,7 +59,9 @@ def periodogram(data: Observations, shortest: float, longest: float) -> tuple[Fl
     residuals, power = tamed_residuals(data), np.zeros(len(frequencies))
     for points in seasons:
         search = LombScargle(
-            data.sky.days[points], residuals[points], data.weights[points] ** -0.5,
+            data.sky.days[points],
+            residuals[points],
+            data.weights[points] ** -0.5,
             normalization="psd",
         )
         with np.errstate(all="ignore"):
@@ -118,6 +122,8 @@ def _best_near(data: Observations, rate: float, step: float) -> tuple[float, flo
         second = (right[0] ** 2 + right[6] ** 2) / (normal[0, 0] + normal[6, 6] + 1e-300) ** 2
         sizes = np.tile([100, 1, 0.5, 0.3, 0.05, 0.05], 2) * (4 * second + 1e-12)
         noise = max(1.0, 0.05 * values @ values / len(values))
-        return float(values @ values - right @ np.linalg.solve(normal + np.diag(noise / sizes), right))
+        return float(
+            values @ values - right @ np.linalg.solve(normal + np.diag(noise / sizes), right)
+        )
 
     return min((chi2(trial), trial) for trial in (rate + step * np.linspace(-2, 2, 9)).tolist())

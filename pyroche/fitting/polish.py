@@ -55,7 +55,7 @@ def polish(
         return values if pull is None else np.append(values, pull(vector))
 
     def slopes(offsets: Floats) -> Floats:
-        if not last or np.abs(offsets - last[0]).max() > _FRESH_SLOPES:
+        if not last or np.abs(offsets - last[0]).max() > min(precision, _FRESH_SLOPES):
             last[:] = offsets.copy(), jacobian(deviates, vector_at(offsets), model, held) * scales
         return last[1]
 

@@ -56,9 +56,11 @@ def with_posterior(fit: Fit) -> Fit:
     if not posterior.converged:
         notes.append(
             f"the posterior has not converged: {len(chain)} steps are only "
-            f"{len(chain) / autocorrelation:.0f} autocorrelation times, and {_CHAIN_LENGTH} are needed"
+            f"{len(chain) / autocorrelation:.0f} autocorrelation times, not {_CHAIN_LENGTH}"
         )
-    error = np.std([model.misfit(x) - exact.misfit(x) for x in vectors[:: _KEPT // 40]]) / state.rise
+    error = (
+        np.std([model.misfit(x) - exact.misfit(x) for x in vectors[:: _KEPT // 40]]) / state.rise
+    )
     if error > _STAND_IN_ERROR:
         notes.append(f"the posterior is rough: interpolation puts its χ² off by about {error:.1f}")
     return replace(fit, posterior=posterior, warnings=(*fit.warnings, *notes))
@@ -84,10 +86,15 @@ class _Target:
         # A quarter turn for the phase and the drift, and half a turn for a pole's longitude.
         reach = np.array([180 if p.name == "pole_longitude" else 0.25 for p in model.parameters])
         low, high = model.bounds
-        low, high = np.where(np.isinf(low), best - reach, low), np.where(np.isinf(high), best + reach, high)
+        low, high = (
+            np.where(np.isinf(low), best - reach, low),
+            np.where(np.isinf(high), best + reach, high),
+        )
         # The other order can matter only if the region comes near q = 1, or the minima are alike.
         excess = min(model.misfit(model.half_turned(x)) for x in state.outline) - model.misfit(best)
-        return cls(model, state.rise, low, high, model.family.bodies == 2 and excess < 200 * state.rise)
+        return cls(
+            model, state.rise, low, high, model.family.bodies == 2 and excess < 200 * state.rise
+        )
 
     def __call__(self, vector: Floats) -> float:
         if (vector < self.low).any() or (vector > self.high).any():
@@ -103,7 +110,7 @@ class _Target:
         if not self.either_order:
             return vector
         logs = self._log_likelihoods(vector)
-        swap = np.log(random.random()) < logs[1] - np.logaddexp(*logs)
+        swap = np.log(random.random()) < logs[1] - np.logaddexp.reduce(logs)
         return self.model.half_turned(vector) if swap else vector
 
     def _log_likelihoods(self, vector: Floats) -> list[float]:
@@ -146,7 +153,7 @@ def _run(
 def _samples(
     model: Model, state: FitState, vectors: Floats, random: np.random.Generator
 ) -> dict[str, Floats]:
-    """Return each reported quantity at each vector, with the linear terms drawn about their best."""
+    """Return each reported quantity at each vector, with the linear terms drawn at random."""
     yardstick = choose_yardstick(state.data, state.settings)[0]
     rows = [measures(model, vector, yardstick) for vector in vectors]
     samples = {name: np.array([row[name] for row in rows]) for name in rows[0]}

@@ -70,7 +70,9 @@ def predict(
         level = linear.zero_points[curve] + linear.slope * sky.alpha - blank.mag
         # Starting at phase zero puts a point at the bottom of each minimum.
         days = (np.arange(len(turn.days)) / _RANGE_PHASES - parts.phase) * parts.period / 24
-        ranges = np.ptp(own.seen_from(replace(turn, days=days), vector).reshape(len(few), -1), axis=1)
+        ranges = np.ptp(
+            own.seen_from(replace(turn, days=days), vector).reshape(len(few), -1), axis=1
+        )
         return np.array([own.seen_from(sky, vector) + level, np.interp(dates, dates[few], ranges)])
 
     with serial_blas():
@@ -79,7 +81,9 @@ def predict(
     low, high = np.percentile(outcomes, [15.87, 84.13] if sampled else [0, 100], axis=0)
     columns = (asked, outcomes[0, 0], low[0], high[0], outcomes[0, 1], low[1], high[1])
     time, mag, faint, bright, swing, least, most = map(frozen, columns)
-    return Prediction(time, mag, faint, bright, swing, least, most, "posterior" if sampled else "profile")
+    return Prediction(
+        time, mag, faint, bright, swing, least, most, "posterior" if sampled else "profile"
+    )
 
 
 def _circumstances(state: FitState, dates: Floats, ephemeris: Any, pole: bool) -> Photometry:

@@ -60,7 +60,7 @@ def assess(solution: Solution) -> Quality:
 
 
 def _correlation(data: Observations, deviates: Floats, period: float) -> float:
-    """Return the correlation of residuals that follow closely in one curve, if it is significant."""
+    """Return the correlation of residuals that follow closely in a curve, if significant."""
     order = np.lexsort((data.sky.days, data.curve))
     close = (np.diff(data.curve[order]) == 0) & (np.diff(data.sky.days[order]) < period / 24 / 10)
     products = (deviates[order][1:] * deviates[order][:-1])[close]

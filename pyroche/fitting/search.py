@@ -43,7 +43,9 @@ def search(family: Family, data: Observations, periods: list[float], free_period
         rough = _polish_all(_aspect_starts(family, library, few, periods, free_period, few.weights))
         if data.robust:  # the scan knows only squares, so show it which points are wild
             weights = few.weights * few.trust(_residuals(rough[0]))
-            rough += _polish_all(_aspect_starts(family, library, few, periods, free_period, weights))
+            rough += _polish_all(
+                _aspect_starts(family, library, few, periods, free_period, weights)
+            )
             rough.sort(key=lambda solution: solution.misfit)
     if family.bodies == 2:
         rough += _polish_all([(rough[0].model, rough[0].model.half_turned(rough[0].vector))])
@@ -94,7 +96,9 @@ def _aspect_starts(
 def _fine_library(model: Model, coarse: Scan, centre: tuple[int, ...]) -> Library:
     """Return a library at twice the resolution, out to the neighbours of one coarse model."""
     axes = tuple(
-        np.interp(np.unique(np.clip(i + np.arange(-2, 3) / 2, 0, len(axis) - 1)), range(len(axis)), axis)
+        np.interp(
+            np.unique(np.clip(i + np.arange(-2, 3) / 2, 0, len(axis) - 1)), range(len(axis)), axis
+        )
         for axis, i in zip(coarse.axes, centre, strict=True)
     )
     angle = model.data.sky.shared_phase_angle
@@ -105,7 +109,9 @@ def _fine_library(model: Model, coarse: Scan, centre: tuple[int, ...]) -> Librar
 def _pole_starts(family: Family, data: Observations, guesses: list[PoleGuess]) -> list[Start]:
     chosen: list[PoleGuess] = []
     for guess in guesses:
-        if len(chosen) < _POLE_STARTS and all(angle_between(guess.pole, c.pole) > 25 for c in chosen):
+        if len(chosen) < _POLE_STARTS and all(
+            angle_between(guess.pole, c.pole) > 25 for c in chosen
+        ):
             chosen.append(guess)
     longitude, latitude = guesses[0].pole
     mirror = next(g for g in guesses if angle_between(g.pole, (longitude + 180, latitude)) < 25)
@@ -155,7 +161,9 @@ def _detail_for(data: Observations) -> Detail:
     precision = data.weights.sum() ** -0.5
     if data.sky.shared_phase_angle is None:
         return Detail(tiles=720 if precision > 1e-3 else 1280, nodes=32)
-    return Detail(tiles=int(np.clip(1.5 / precision, 720, 5120)), nodes=32 if precision > 1e-3 else 48)
+    return Detail(
+        tiles=int(np.clip(1.5 / precision, 720, 5120)), nodes=32 if precision > 1e-3 else 48
+    )
 
 
 def _distinct(solutions: list[Solution]) -> list[Solution]:

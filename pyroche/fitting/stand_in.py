@@ -34,7 +34,9 @@ class CurveGrid:
 
         def curves(shape: Values) -> list[Floats]:
             mesh = model.family.shape(shape).mesh(model.detail.tiles)
-            return [Curve.render(mesh, a, angle, eclipse, model.detail.nodes).fluxes for a in aspects]
+            return [
+                Curve.render(mesh, a, angle, eclipse, model.detail.nodes).fluxes for a in aspects
+            ]
 
         rows = list(parallel_map(curves, itertools.product(*shape_axes)))
         self._fluxes = np.array(rows).reshape(*[_NODES] * count, -1)

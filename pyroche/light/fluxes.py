@@ -80,7 +80,9 @@ def light_curve(
         checks.number("aspect", aspect, 0, 180),
         checks.number("phase_angle", phase_angle, -180, 180),
     )
-    fluxes: Floats = (mesh_of(shape, tiles)._scene.fluxes(*views) @ weights).reshape(turns.shape)[()]
+    fluxes: Floats = (mesh_of(shape, tiles)._scene.fluxes(*views) @ weights).reshape(turns.shape)[
+        ()
+    ]
     return fluxes
 
 

@@ -66,7 +66,9 @@ def body_frame(
         raise InputError(f"pole must be a longitude and a latitude, not {pole}")
     frame = pole_frame(angles[0], checks.number("the pole's latitude", angles[1], -90, 90))
     days = dates.ravel() - checks.number("epoch", epoch)
-    turns = checks.number("rotation", rotation) / 360 + 24 * days / checks.positive("period", period)
+    turns = checks.number("rotation", rotation) / 360 + 24 * days / checks.positive(
+        "period", period
+    )
     return _turned(np.broadcast_to(unit @ frame, (dates.size, 3)), *_cos_sin(turns))
 
 
@@ -99,7 +101,9 @@ def _toward_and_east(phases: Floats, aspect: float | Floats) -> tuple[Floats, Fl
     cos, sin = _cos_sin(phases)
     across, up = np.sin(np.radians(aspect)), np.cos(np.radians(aspect))
     zero = np.zeros_like(cos)
-    return np.column_stack([across * cos, -across * sin, up + zero]), np.column_stack([sin, cos, zero])
+    return np.column_stack([across * cos, -across * sin, up + zero]), np.column_stack(
+        [sin, cos, zero]
+    )
 
 
 def _cos_sin(turns: Floats) -> tuple[Floats, Floats]:

@@ -79,7 +79,9 @@ def sections(
         hidden = "_" * k  # one legend entry serves both bodies
         ax.fill(*trace(body.centre, body.radius(directions)), fc=_STONE, ec="0.25", lw=1)
         if outlines:
-            ax.plot(*trace(body.centre, outlines[k]), "--", c=DATA, lw=1, label=f"{hidden}Roche lobe")
+            ax.plot(
+                *trace(body.centre, outlines[k]), "--", c=DATA, lw=1, label=f"{hidden}Roche lobe"
+            )
         if ellipsoids:
             radii = 1 / np.linalg.norm(directions / best_fit_ellipsoid(body).axes, axis=1)
             ax.plot(*trace(body.centre, radii), c=MODEL, lw=1, label=f"{hidden}best ellipsoid")

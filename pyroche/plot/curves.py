@@ -23,7 +23,12 @@ _MARKS = {"least_angular_momentum": "s", "maximum_spin": "o"}
 
 
 def light_curve(
-    shape: Shape, aspect: float = 90.0, law: str | None = None, *, ax: Axes | None = None, **options: Any
+    shape: Shape,
+    aspect: float = 90.0,
+    law: str | None = None,
+    *,
+    ax: Axes | None = None,
+    **options: Any,
 ) -> Axes:
     """Draw one turn, with its maximum at one. The options are those of `pyroche.light_curve`."""
     ax = axes_or_new(ax)
@@ -92,7 +97,7 @@ def animate(
 
     phases = np.arange(checks.integer("frames", frames, 2, 10_000)) / frames
     figure, (stage, chart) = plt.subplots(1, 2, figsize=(8, 3), layout="constrained")
-    curve = light_curve(shape, aspect, law, ax=chart, **options).lines[-1]
+    curve = np.asarray(light_curve(shape, aspect, law, ax=chart, **options).lines[-1].get_xydata())
     (dot,) = chart.plot([], [], "o", c=MODEL)
     mesh = _about_its_centre(mesh_of(shape, 2000))
     reach = 1.03 * np.linalg.norm(mesh.vertices, axis=1).max()
@@ -106,7 +111,7 @@ def animate(
             old.remove()
         tiles = tiles_seen(mesh, views.observers[frame], views.suns[frame], easts[frame])
         stage.add_collection(tiles, autolim=False)
-        dot.set_data([phases[frame]], [np.interp(phases[frame], *curve.get_data())])
+        dot.set_data([phases[frame]], [np.interp(phases[frame], curve[:, 0], curve[:, 1])])
         return [tiles, dot]
 
     return FuncAnimation(figure, draw, frames, interval=4000 / frames)

@@ -13,7 +13,6 @@ from pyroche.fitting.results import Fit
 from pyroche.plot.bodies import shaded
 from pyroche.plot.style import BANDS, GUIDE, MODEL, axes_or_new, brighter_up, label
 
-_LEVELS = (2.30, 6.18, 11.83)  # Δχ² that holds 68, 95 and 99.7 % in two parameters
 _SHADES = ("#2b6ca3", "#86b2d6", "#d4e4f1")
 _CORNER = (
     *("density", "q", "position", "b_over_a", "c_over_a"),
@@ -28,27 +27,27 @@ def fit_figure(result: Fit) -> Figure:
 
     checks.instance("result", result, Fit)
     figure = plt.figure(figsize=(10, 5.6), layout="constrained")
-    left, right = figure.add_gridspec(1, 2, width_ratios=(1.55, 1))
-    top, bottom = left.subgridspec(2, 1, height_ratios=(3, 1)).subplots(sharex=True)
-    picture, chart = right.subgridspec(2, 1, height_ratios=(1, 1.6)).subplots()
+    halves = figure.add_gridspec(1, 2, width_ratios=(1.55, 1))
+    top, bottom = halves[0].subgridspec(2, 1, height_ratios=(3, 1)).subplots(sharex=True)
+    picture, chart = halves[1].subgridspec(2, 1, height_ratios=(1, 1.6)).subplots()
     folded(result, ax=top).set_xlabel("")
     residuals(result, ax=bottom)
     aspect = result.parameters.get("aspect")
-    shaded(result.shape, -0.25, aspect.value if aspect else 80, phase_angle=25, ax=picture)
+    shaded(result.shape, 0.25, aspect.value if aspect else 80, phase_angle=25, ax=picture)
     chi2_map(result, ax=chart)
 
     name = printable(result.data.name)[:60]
     title = f"{result.model} model, χ² = {result.chi2:.1f} for {result.dof} degrees of freedom"
     top.set_title(f"{name}: {title}" if name else title, loc="left", size=11, parse_math=False)
     if density := result.parameters.get("density"):
-        picture.set_title(f"density {density} kg/m³, if fluid", size=11)
+        picture.set_title(f"density, if fluid:\n{density} kg/m³", size=11)
     return figure
 
 
 def folded(result: Fit, *, ax: Axes | None = None) -> Axes:
     """Draw the data against phase, with the model.
 
-    Where the view changes there is no one curve, so only the best-observed days are drawn.
+    Where the view changes there is no one curve, so only the days with most signal are drawn.
     """
     checks.instance("result", result, Fit)
     ax, view = axes_or_new(ax), fold(result._state)
@@ -76,13 +75,13 @@ def residuals(result: Fit, *, ax: Axes | None = None) -> Axes:
 
 
 def chi2_map(result: Fit, *, ax: Axes | None = None) -> Axes:
-    """Draw the 68, 95 and 99.7 % regions of the shape; or, if the pole was fitted, χ² over the sky."""
+    """Draw the shape's 68, 95 and 99.7 % regions; or, with a fitted pole, χ² over the sky."""
     checks.instance("result", result, Fit)
     ax = axes_or_new(ax)
     if "pole_longitude" in result.parameters:
         return _sky_map(result, ax)
     found = maps.profile_map(result._state)
-    ax.contourf(found.x, found.y, found.rise, (-np.inf, *_LEVELS), colors=_SHADES)
+    ax.contourf(found.x, found.y, found.rise, (-np.inf, *maps.LEVELS), colors=_SHADES)
     if found.reaches_limit:
         ax.plot(found.x[:, -1], found.y[:, -1], c="0.15", lw=1.2, label="end of the sequence")
     best = (result.parameters[name].value for name in found.names)
@@ -149,12 +148,16 @@ def _sky_map(result: Fit, ax: Axes) -> Axes:
     wrapped = np.concatenate([longitude - 360, longitude, longitude + 360])
     ratio = np.tile(chi2 / max(chi2.min(), 1e-12), 3)
     levels = np.geomspace(1, max(np.median(ratio), 1.01), 9)
-    shading = ax.tricontourf(wrapped, np.tile(latitude, 3), ratio, levels, cmap="Blues_r", extend="max")
+    shading = ax.tricontourf(
+        wrapped, np.tile(latitude, 3), ratio, levels, cmap="Blues_r", extend="max"
+    )
     ax.figure.colorbar(shading, ax=ax, label="library χ² over its least", format="%.1f")
     best = (result.parameters[name].value for name in ("pole_longitude", "pole_latitude"))
     ax.plot(*best, "+", c=MODEL, ms=10, mew=2, label="pole", clip_on=False)
     if mirror := result.mirror_pole:
-        ax.plot(mirror.longitude, mirror.latitude, "x", c=MODEL, ms=7, label="mirror", clip_on=False)
+        ax.plot(
+            mirror.longitude, mirror.latitude, "x", c=MODEL, ms=7, label="mirror", clip_on=False
+        )
     ax.set(xlim=(0, 360), ylim=(-90, 90), xticks=range(0, 361, 90), yticks=range(-90, 91, 45))
     ax.set(xlabel=label("pole_longitude"), ylabel=label("pole_latitude"))
     ax.legend(fontsize=8, loc="lower right")

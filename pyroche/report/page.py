@@ -1,4 +1,4 @@
-"""One self-contained HTML page for a fit. All text goes through `escape`, and nothing is fetched."""
+"""One self-contained HTML page for a fit. All text is escaped, and nothing is fetched."""
 
 import base64
 from collections.abc import Iterable, Mapping
@@ -7,8 +7,8 @@ from html import escape
 
 from pyroche.base.tables import printable
 from pyroche.base.version import __version__
-from pyroche.report import wording
 from pyroche.fitting.results import Fit
+from pyroche.report import wording
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 60rem; margin: 2rem auto;
@@ -42,7 +42,9 @@ def html_report(result: Fit, pictures: Mapping[str, bytes]) -> str:
     for caption, picture in pictures.items():
         source = "data:image/png;base64," + base64.b64encode(picture).decode()
         parts.append(f'<h2>{_text(caption)}</h2><img alt="{_text(caption)}" src="{source}">')
-    settings = [(name, str(v)) for name, v in asdict(result._state.settings).items() if v is not None]
+    settings = [
+        (name, str(v)) for name, v in asdict(result._state.settings).items() if v is not None
+    ]
     parts += [
         "<h2>Data</h2>" + _table((), wording.data_rows(result.data.describe())),
         "<h2>Settings</h2>" + _table((), settings),

@@ -24,9 +24,9 @@ def headlines(result: Fit) -> list[str]:
         )
     if sample := result.posterior:
         lines.append(
-            f"The posterior has {'' if sample.converged else 'not '}converged: {sample.steps} steps "
-            f"of {sample.walkers} walkers, {sample.autocorrelation:.0f} to an autocorrelation time. "
-            f"Priors: {sample.priors}."
+            f"The posterior has {'' if sample.converged else 'not '}converged: {sample.steps} "
+            f"steps of {sample.walkers} walkers, {sample.autocorrelation:.0f} to an "
+            f"autocorrelation time. Priors: {sample.priors}."
         )
     return lines
 
@@ -62,7 +62,11 @@ def model_table(result: Fit) -> Table:
 def alias_table(result: Fit) -> Table:
     """Return the other periods that were tried."""
     rows: Rows = [
-        (f"{alias.period:.6f}", f"{alias.delta_chi2:.1f}", "a rival" if alias.rival else "ruled out")
+        (
+            f"{alias.period:.6f}",
+            f"{alias.delta_chi2:.1f}",
+            "a rival" if alias.rival else "ruled out",
+        )
         for alias in result.aliases
     ]
     return ("other period, h", "Δχ²", ""), rows
@@ -72,7 +76,11 @@ def data_rows(account: dict[str, Any]) -> Rows:
     """Return the lines of `Photometry.describe` that a person wants."""
     spans = {name: span for name, span in account["ranges"].items() if span}
     bands = (f"{band or 'unnamed'} ({count})" for band, count in account["bands"].items())
-    geometry = [n if has == "all" else f"{n} (in part)" for n, has in account["geometry"].items() if has != "none"]
+    geometry = [
+        n if has == "all" else f"{n} (in part)"
+        for n, has in account["geometry"].items()
+        if has != "none"
+    ]
     rows: Rows = [
         ("object", account["name"]),
         ("sources", ", ".join(account["sources"])),
@@ -81,7 +89,10 @@ def data_rows(account: dict[str, Any]) -> Rows:
         ("points", f"{account['points']}, with {account['rows_left_out']} rows left out"),
         ("bands", ", ".join(bands)),
         ("zero points", f"{account['curves']}, of which {account['relative_curves']} are relative"),
-        ("nights", f"{account['nights']}, from JD {account['first_jd']:.3f} to {account['last_jd']:.3f}"),
+        (
+            "nights",
+            f"{account['nights']}, from JD {account['first_jd']:.3f} to {account['last_jd']:.3f}",
+        ),
         ("points with errors", account["errors"]),
         ("geometry", ", ".join(geometry) or "none"),
         *((name, f"{low:.4g} to {high:.4g}") for name, (low, high) in spans.items()),

@@ -79,7 +79,7 @@ def physical_units(
     density: float | None = None,
     period: float | None = None,
 ) -> PhysicalPair:
-    """Scale a pair to the primary's mean `radius` (km), and its `density` (kg/m³) or `period` (h)."""
+    """Scale a pair to the primary's mean `radius` (km) and `density` (kg/m³) or `period` (h)."""
     checks.instance("pair", pair, Equilibrium)
     if (density is None) == (period is None):
         raise InputError("give either density or period: each follows from the other")

@@ -117,7 +117,9 @@ def _checked_triangles(triangles: ArrayLike, vertex_count: int) -> Integers:
     if not (isinstance(corners, np.ndarray) and corners.dtype.kind in "iu"):
         corners = checks.finite_array("triangles", triangles)
         if (corners % 1).any():
-            raise InputError(f"triangles must hold whole numbers, not {corners[corners % 1 > 0][0]}")
+            raise InputError(
+                f"triangles must hold whole numbers, not {corners[corners % 1 > 0][0]}"
+            )
     if corners.ndim != 2 or corners.shape[1] != 3:
         raise InputError(f"triangles must have shape (m, 3), not {corners.shape}")
     if not 4 <= len(corners) <= MAX_TRIANGLES:

@@ -44,7 +44,11 @@ class Sequence(collections.abc.Sequence[Equilibrium]):
         return next((m for m in self if m.landmark == "least_angular_momentum"), None)
 
     def table(
-        self, *, density: float | None = None, period: float | None = None, radius: float | None = None
+        self,
+        *,
+        density: float | None = None,
+        period: float | None = None,
+        radius: float | None = None,
     ) -> Any:
         """Return every diagnostic of every member as an astropy table.
 
@@ -55,7 +59,9 @@ class Sequence(collections.abc.Sequence[Equilibrium]):
         def row(pair: Equilibrium) -> dict[str, Any]:
             values = diagnosed(pair)
             if (density, period, radius) != (None, None, None):
-                values |= asdict(physical_units(pair, density=density, period=period, radius=radius))
+                values |= asdict(
+                    physical_units(pair, density=density, period=period, radius=radius)
+                )
             return values | {"landmark": pair.landmark or ""}
 
         table = Table(rows=list(parallel_map(row, self)), meta={"format": 1, "ending": self.ending})
@@ -88,7 +94,9 @@ class Sequence(collections.abc.Sequence[Equilibrium]):
 def diagnosed(pair: Equilibrium) -> dict[str, Any]:
     """Return the pair's summary, with the diagnostics that take some work."""
     values = equilibrium.summary(pair)
-    values["approximate_angular_momentum"] = sum(approximate_angular_momentum(pair.q, pair.omega2, density_ratio=pair.density_ratio))
+    values["approximate_angular_momentum"] = sum(
+        approximate_angular_momentum(pair.q, pair.omega2, density_ratio=pair.density_ratio)
+    )
     for k, body in enumerate((pair.primary, pair.secondary), start=1):
         fit = best_fit_ellipsoid(body)
         values[f"lobe_fill{k}"] = pair.lobe_fill[k - 1]

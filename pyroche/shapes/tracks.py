@@ -34,7 +34,9 @@ class Track:
         """Return the member with this stretch."""
         if stretch not in self._known:
             # Harmonics are added but never dropped, so a start from below is the cheaper one.
-            seed = min(self._seeds, key=lambda s: max(stretch - s.stretch, 4 * (s.stretch - stretch)))
+            seed = min(
+                self._seeds, key=lambda s: max(stretch - s.stretch, 4 * (s.stretch - stretch))
+            )
             self._known[stretch] = self._solved(seed, Given.STRETCH, stretch)
         return self._known[stretch]
 
