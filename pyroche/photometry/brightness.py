@@ -48,6 +48,8 @@ def usable_errors(error: Floats | None, notes: Notes) -> Floats | None:
     usable = (error > 0) & (error < _ERROR_LIMIT)
     if not usable.all() and not np.isnan(error).all():
         notes.warn(f"{(~usable).sum()} of {len(error)} points have no usable error")
+    if usable.any() and np.median(error[usable]) > 1:
+        notes.warn("most errors are over one magnitude: are they in another unit?")
     return np.where(usable, error, np.nan)
 
 

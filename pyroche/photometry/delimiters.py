@@ -31,7 +31,7 @@ def is_comment(line: str) -> bool:
 
 def is_content(line: str) -> bool:
     """Say whether a line is more than a comment, a rule or empty cells."""
-    return line[:1].isdigit() or not (is_comment(line) or _RULE.fullmatch(line.replace('""', "")))
+    return line[:1].isalnum() or not (is_comment(line) or _RULE.fullmatch(line.replace('""', "")))
 
 
 def find_delimiter(sample: Sequence[str]) -> str:

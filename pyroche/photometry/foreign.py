@@ -5,7 +5,7 @@ import json
 import re
 import reprlib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from pyroche.base.extras import require
 from pyroche.errors import InputError, PyrocheError
 from pyroche.photometry import names
 from pyroche.photometry.table import Table, numbered
+from pyroche.photometry.text import MAX_LINES
 
 _MAX_FITS_COLUMNS = 999  # by the standard
 _TEXT_SIGNATURES = {
@@ -33,7 +34,7 @@ def from_binary(content: bytes, source: str) -> Table | None:
     return _read("Parquet", content, source) if content.startswith(b"PAR1") else None
 
 
-def from_text(lines: list[str], source: str) -> Table | None:
+def from_text(lines: Sequence[str], source: str) -> Table | None:
     """Return the table in a text that declares its own format, or None if this does not."""
     head = "\n".join(line[:2000].rstrip() for line in lines[:500])
     for kind, signature in _TEXT_SIGNATURES.items():
@@ -130,7 +131,10 @@ def _read(kind: str, content: bytes, source: str) -> Table:
 def _parsed(kind: str, content: bytes) -> Any:
     if kind == "Parquet":
         parquet = require("pyarrow.parquet", "parquet", "reading Parquet")
-        return parquet.ParquetFile(io.BytesIO(content)).read(use_threads=False)
+        file = parquet.ParquetFile(io.BytesIO(content))
+        if file.metadata.num_rows > MAX_LINES:
+            raise ValueError(f"it has more than the limit of {MAX_LINES:,} rows")
+        return file.read(use_threads=False)
     if kind == "JSON":
         return _from_json(json.loads(content))
     from astropy.table import Table as AstropyTable

@@ -93,8 +93,8 @@ def checked_dates(jd: ArrayLike) -> Floats:
 def from_vectors(sun: Floats, observer: Floats) -> Geometry:
     """Return the geometry that vectors from the body, in au, amount to."""
     r, delta = np.linalg.norm(sun, axis=1), np.linalg.norm(observer, axis=1)
-    with np.errstate(invalid="ignore"):
-        sun, observer = sun / r[:, None], observer / delta[:, None]
+    r[r == 0] = delta[delta == 0] = np.nan  # a vector of no length is no geometry
+    sun, observer = sun / r[:, None], observer / delta[:, None]
     return Geometry(r, delta, angle_between(sun, observer), sun, observer)
 
 

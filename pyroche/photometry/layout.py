@@ -15,11 +15,15 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
-    """The header of a table, empty if it has none, and the number of its first line of data."""
+    """The header of a table, empty if it has none, and the number of its first line of data.
+
+    The last `optional` columns hold words, such as remarks, which a row may go without.
+    """
 
     header: list[str]
     first_line: int
     width: int
+    optional: int = 0
 
 
 def find_layout(lines: Sequence[str], head: Sequence[Row], delimiter: str) -> Layout:
@@ -33,7 +37,7 @@ def find_layout(lines: Sequence[str], head: Sequence[Row], delimiter: str) -> La
     found = _best_header(lines, head, start, valued, delimiter)
     if found is None:
         # A damaged first row must not pass for a title.
-        first = next((n for n, row in head[:start] if DATE_LIKE.match(row[0])), head[start][0])
+        first = next((n for n, row in head[:start] if _is_damaged_data(row)), head[start][0])
         joined = map(delimiters.dates_joined, data) if delimiter == SPACES else data
         return Layout([], first, delimiters.commonest([len(row) for row in joined]))
     line, header = found
@@ -46,7 +50,30 @@ def find_layout(lines: Sequence[str], head: Sequence[Row], delimiter: str) -> La
         header = ["", *header]
     while not header[-1] and not any(any(row[len(header) - 1 :]) for row in data):
         header = header[:-1]
-    return Layout(header, line + 1, len(header))
+    return Layout(header, line + 1, len(header), _worded_tail(data, len(header)))
+
+
+def _is_damaged_data(row: Sequence[str]) -> bool:
+    untimed = cells.is_missing(row[0]) and any(map(cells.is_value, row))
+    return untimed or bool(DATE_LIKE.match(row[0]))
+
+
+def _worded_tail(data: Sequence[Sequence[str]], width: int) -> int:
+    """Count the last columns that hold no number in any full row."""
+    full = [row for row in data if len(row) == width]
+    for count in range(width if full else 0):
+        if any(
+            cells.is_value(row[-1 - count]) or cells.is_missing(row[-1 - count]) for row in full
+        ):
+            return count
+    return 0
+
+
+def is_header(row: Sequence[str]) -> bool:
+    """Say whether a row surely names columns: a time and a brightness among them."""
+    roles = set(map(names.role_of, row))
+    measured = roles & {"mag", "flux"} or any(map(names.is_band, row))
+    return bool("time" in roles and measured and not any(map(cells.is_value, row)))
 
 
 def _titles(head: Sequence[Row]) -> int:
@@ -54,9 +81,7 @@ def _titles(head: Sequence[Row]) -> int:
     for count, (_, row) in enumerate(head):
         if any(map(DATE_LIKE.match, row)) and sum(map(cells.is_value, row)) > 1:
             break
-        roles = set(map(names.role_of, row))
-        measured = roles & {"mag", "flux"} or any(map(names.is_band, row))
-        if "time" in roles and measured and not any(map(cells.is_value, row)):
+        if is_header(row):
             return count
     return 0
 
@@ -139,7 +164,7 @@ def _spaced_names(line: str, widths: set[int]) -> list[str]:
     attempts = [
         re.split(r"\s{2,}|\t", line) if '"' not in line else words,
         [word.rstrip(",") for word in words],
-        re.findall(r"\S+(?: ?[(\[][^)\]]{0,40}[)\]])?", line),
+        re.findall(r"(?i)(?:julian |phase (?=angle))?\S+(?: ?[(\[][^)\]]{0,40}[)\]])?", line),
     ]
     return next((row for row in attempts if _is_whole(row, widths)), words)
 

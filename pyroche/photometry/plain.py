@@ -1,6 +1,7 @@
 """Plain tables of text, as people and spreadsheets save them."""
 
 import itertools
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 
@@ -10,13 +11,14 @@ from pyroche.base import files
 from pyroche.errors import InputError, PyrocheWarning
 from pyroche.photometry import cells, delimiters, text
 from pyroche.photometry.delimiters import SPACES, Row
-from pyroche.photometry.layout import Layout, find_layout
+from pyroche.photometry.layout import Layout, find_layout, is_header
 from pyroche.photometry.notes import Notes
 from pyroche.photometry.points import MAX_POINTS
 from pyroche.photometry.table import Table, numbered
 
 MAX_COLUMNS = 2000
 _HEAD_ROWS = 300
+_DECIMAL = re.compile(r"[.,:]\d")
 _DELIMITER_NAMES = {
     SPACES: "spaces",
     "\t": "tabs",
@@ -70,6 +72,7 @@ def pieces(lines: Sequence[str], source: str, size: int, lenient: bool = False) 
         kept, doubtful = _squared(batch, layout, delimiter, len(lines))
         if not lenient:
             _refuse_long_rows(kept, layout.width, delimiter, source)
+        _refuse_new_header(kept, source)
         yield Table(
             source,
             f"text separated by {_DELIMITER_NAMES[delimiter]}",
@@ -102,16 +105,29 @@ def _squared(
         if len(row) > width and any(row[width:]):
             doubtful.append(number)
         elif len(row) < width:
-            if delimiter == SPACES or number == last_line:
+            if (delimiter == SPACES and len(row) < width - layout.optional) or number == last_line:
                 doubtful.append(number)
             row = row + [""] * (width - len(row))
         kept.append((number, row))
     return kept, doubtful
 
 
+def _refuse_new_header(rows: Sequence[Row], source: str) -> None:
+    for number, row in rows:
+        if not _DECIMAL.search(" ".join(row)) and is_header(row):
+            raise InputError(
+                f"{source}, line {number}: a second table begins, with another header; "
+                "save each table as a file of its own"
+            )
+
+
 def _refuse_long_rows(rows: Sequence[Row], width: int, delimiter: str, source: str) -> None:
     for number, row in rows:
-        if any(row[width:]) and (cells.is_value(row[0]) or sum(map(cells.is_value, row)) > 1):
+        if (
+            len(row) > width
+            and any(row[width:])
+            and (cells.is_value(row[0]) or sum(map(cells.is_value, row)) > 1)
+        ):
             raise InputError(
                 f"{source}, line {number}: {len(row)} cells separated by "
                 f"{_DELIMITER_NAMES[delimiter]}, where the table has {width} columns; "

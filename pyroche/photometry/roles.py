@@ -89,9 +89,19 @@ class _Casting:
         self.take_object()
         for role in ("band", "curve", "alpha", "exposure"):
             self.take(role, self.best(role))
+        lettered = [i for i, name in self.free().items() if name == "F"]  # ATLAS's filter
+        self.take("band", [i for i in lettered if "".join(self.sample(i)).isalpha()])
         for role in names.ROLES:
             if role in ("ra", "dec") or role.endswith(("_x", "_y", "_z")):
                 self.take(role, self.best(role)[:1])  # these are checked against the distances
+        self.note_passed_over()
+
+    def note_passed_over(self) -> None:
+        for column in self.best("delta") if self.is_open("delta") else []:
+            self.notes.assume(
+                f"{self.table.title(column)} alone is not taken for a distance; "
+                f"if it is one, use --columns delta={column + 1}"
+            )
         for role in ("time", "mag"):
             others = [i for i, name in self.free().items() if names.rank(name, role) is not None]
             if others and role in self.roles:
@@ -156,12 +166,13 @@ class _Casting:
         measured = self.table.header[self.roles.get("mag", self.roles.get("flux", 0))]
         free = self.free()
         self.take("error", [i for i, name in free.items() if names.is_error_of(name, measured)])
-        if "mag" in self.roles:
-            self.take("error", self.best("error"))
-        else:
+        if "flux" in self.roles:
             self.take("error", self.best("flux_error"))
-            self.take("error", [i for i, name in free.items() if names.rank(name, "error") == 1])
+        self.take("error", self.best("error"))
         hints = [i for i, name in free.items() if re.search("err|sig|unc", name, re.IGNORECASE)]
+        hints = [
+            index for index in hints if "mag" not in self.roles or "flux" not in free[index].lower()
+        ]
         if hints and self.is_open("error"):
             self.notes.warn(
                 f"no errors were read; if {self.titles(hints, ' or ')} holds them, "

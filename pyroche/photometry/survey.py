@@ -21,7 +21,7 @@ from pyroche.photometry.table import Column, Table
 Rows = dict[str, NDArray[Any]]
 
 MAX_ROWS = text.MAX_LINES
-_ROWS_AT_ONCE = 20_000  # cells are held as Python strings for only so many rows
+_ROWS_AT_ONCE = 2000  # cells are held as Python strings for only so many rows
 _LABEL_ROLES = ("object", "band", "curve")
 
 
@@ -91,7 +91,7 @@ def _load(source: Any, choices: Choices) -> Table:
     content = text.load(source, files.MAX_FILE_BYTES)
     if (table := foreign.from_binary(content, notes.source)) is not None:
         return table
-    lines = text.lines_of(content, notes)
+    lines = tuple(text.lines_of(content, notes))  # which the garbage collector need not visit
     del content
     if (table := foreign.from_text(lines, notes.source)) is not None:
         return table

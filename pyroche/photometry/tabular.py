@@ -94,8 +94,9 @@ def _one_object(table: Table, roles: Roles, wanted: str | None, notes: Notes) ->
 def _magnitudes(table: Table, roles: Roles) -> tuple[Floats, Floats | None]:
     error = table.numbers(roles["error"]) if "error" in roles else None
     if "flux" in roles:
-        mag, error = brightness.from_fluxes(table.numbers(roles["flux"]), error)
-        return mag + (_ab_zero_point(table, roles) or 0), error
+        mag, converted = brightness.from_fluxes(table.numbers(roles["flux"]), error)
+        in_mag = error is not None and "mag" in table.header[roles["error"]].lower()
+        return mag + (_ab_zero_point(table, roles) or 0), error if in_mag else converted
     column = roles["mag"]
     mag = table.numbers(column) * _mag_scale(table, column)
     beyond = np.unique(mag[np.abs(mag) >= brightness.MAG_LIMIT])

@@ -81,6 +81,7 @@ def test_damit(saved):
         (DAMIT.replace("2 0\n", "1 0\n", 1), "line 4: a DAMIT curve must begin"),
         ("4" + DAMIT[1:], "promises 4 DAMIT curves but holds 3"),
         (DAMIT.rsplit("\n", 2)[0], "ends after 0 of the 1 points"),
+        (DAMIT.replace("0.1 3", "0.1 1e-320"), "line 4: a vector is missing"),
         (DAMIT.replace("0.1 3", "0.1 0"), "line 4: a vector is missing"),
     ],
 )

@@ -37,6 +37,8 @@ FORMS = {
     "fenced": f"```csv\n{CLEAN}```\n",
     "coloured": CLEAN.replace("jd", "\x1b[32mjd\x1b[0m"),
     "many empty lines": "\n" * 400 + CLEAN,
+    "a remark": "jd mag err note\n" + SPACED.replace("0.05", "0.05 cloud"),
+    "Julian Date": "Julian Date mag err\n" + SPACED,
     "CR": CLEAN.replace("\n", "\r"),
     "CRLF": CLEAN.replace("\n", "\r\n") + "\x1a",
     "titles": "2001 QG298, R band\nObject,139775,\nPeriod,13.77,0.01\n\n" + CLEAN,
@@ -100,6 +102,7 @@ def test_broken_rows_and_footers_are_counted(saved, content):
         ("", "is empty"),
         ("# nothing\n", "only comments"),
         ("jd,mag\n", "no rows"),
+        (CLEAN + "jd,flux,err\n2452531.5,1.1,0.01\n", "line 5: a second table"),
         ("2452529.5,99.99\n", "no row with both"),
         (b"PK\x03\x04", "save the sheet as CSV"),
         (bytes(range(256)), "neither text"),
@@ -117,6 +120,11 @@ def test_broken_rows_and_footers_are_counted(saved, content):
 def test_a_damaged_file_is_refused_with_the_place(saved, content, message):
     with pytest.raises(InputError, match=f"data.txt.*{message}"):
         read_photometry(saved(content))
+
+
+def test_a_first_row_without_its_time_is_no_title(saved):
+    with pytest.warns(PyrocheWarning, match=r"1 of 4 rows left out.*line 1"):
+        read_photometry(saved(",21.4,0.04\n" + BODY))
 
 
 def test_limits_are_stated(saved, monkeypatch):
