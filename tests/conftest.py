@@ -1,0 +1,41 @@
+import os
+import warnings
+
+import matplotlib
+import pytest
+from datafiles import QG298
+from hypothesis import settings
+
+import pyroche
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """The tests neither read nor fill the user's cache."""
+    os.environ["PYROCHE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session")
+def pair():
+    return pyroche.solve(q=0.6, omega2=0.30)
+
+
+@pytest.fixture(scope="session")
+def qg298_fit():
+    return pyroche.fit(QG298, 13.7744, error=0.043, model_error=0.038, albedo=0.1)
+
+
+@pytest.fixture(scope="session")
+def qg298_sampled():
+    return pyroche.fit(QG298, 13.7744, error=0.043, model_error=0.038, sample=True)
+
+
+@pytest.fixture
+def quiet():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pyroche.PyrocheWarning)
+        yield

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from datafiles import QG298, outside
+from simulated import EPOCH, observed, seasons, within
+
+import pyroche
+from pyroche import Photometry, classical
+from pyroche.fitting.poles import angle_between
+
+
+def pole_of(result):
+    return result.parameters["pole_longitude"].value, result.parameters["pole_latitude"].value
+
+
+def test_the_period_of_2001_qg298_is_found():
+    found = pyroche.find_period(QG298, error=0.043, model_error=0.038)
+    assert found.period.value == pytest.approx(13.7744, abs=4e-4)
+    assert found.aliases
+    assert not any(alias.rival for alias in found.aliases)
+
+
+@pytest.mark.parametrize(("omega2", "period"), [(0.27, 7.3), (0.02, 31.0)])
+def test_the_period_is_found_for_broad_and_for_narrow_eclipses(omega2, period):
+    times, mags = observed(pyroche.solve(0.4, omega2), period, 88, points=300, days=20)
+    found = pyroche.find_period(Photometry(times, mags, 0.01))
+    assert within(found.period, period)
+    assert found.odd_harmonic_chi2 > 12 or omega2 < 0.1
+
+
+def test_two_distant_nights_leave_rival_aliases(pair):
+    times = EPOCH + np.concatenate([np.linspace(0, 0.3, 30), 60 + np.linspace(0, 0.3, 30)])
+    mags = -2.5 * np.log10(pyroche.light_curve(pair, times * 24 / 9, 80))
+    mags += np.random.default_rng(0).normal(0, 0.03, 60)
+    result = pyroche.fit(Photometry(times, mags, 0.03))
+    assert result.parameters["period"].value == pytest.approx(9, rel=0.02)
+    assert any(alias.rival for alias in result.aliases)
+    assert any("cannot separate" in warning for warning in result.warnings)
+
+
+def test_a_given_period_is_refined():
+    period = pyroche.fit(QG298, 13.76, error=0.057, refine_period=True).parameters["period"]
+    assert period.value == pytest.approx(13.7744, abs=4e-4)
+
+
+@pytest.mark.parametrize(("period", "hint"), [(6.8872, "half the true"), (27.5488, "twice the true")])
+def test_a_period_that_is_off_by_two_is_noticed(period, hint):
+    result = pyroche.fit(QG298, period, error=0.05)
+    assert result.poor
+    assert any(hint in warning and "13.7744" in warning for warning in result.warnings)
+
+
+def test_the_pole_of_a_binary_is_found_and_predicts_another_season():
+    shape = pyroche.solve(0.6, 0.25)
+    data = seasons(shape, 8.12345, (70, -50))
+    result = pyroche.fit(data, 8.124)
+    assert angle_between(pole_of(result), (70, -50)) < 2
+    assert within(result.parameters["period"], 8.12345)
+    assert within(result.parameters["omega2"], 0.25)
+    assert angle_between((result.mirror_pole.longitude, result.mirror_pole.latitude), (250, -50)) < 30
+    assert "aspect" not in result.parameters
+    assert not result.poor
+
+    # The fit's spin is in DAMIT's convention, so the public functions give the same curve.
+    spin = {"pole": pole_of(result), "period": result.parameters["period"].value, "epoch": result.epoch}
+    views = (pyroche.body_frame(v, data.time, **spin) for v in (data.observer, data.sun))
+    flux = pyroche.flux(result.shape, *views, lambert_fraction=result.parameters["lambert_fraction"].value)
+    model = np.array(result.zero_points)[data.curve] - 2.5 * np.log10(flux)
+    assert np.std(data.mag - model - result.residuals) < 2e-3
+    with pytest.raises(pyroche.InputError, match="ephemeris"):
+        result.predict([EPOCH + 4000])
+
+
+def test_pole_and_period_are_found_together():
+    data = seasons(classical.Ellipsoid((1, 0.6, 0.5)), 6.54321, (200, 35), nights=12, each=40)
+    result = pyroche.fit(data, model="ellipsoid")
+    assert angle_between(pole_of(result), (200, 35)) < 3
+    assert within(result.parameters["period"], 6.54321)
+
+
+def test_hermiones_pole(quiet):
+    result = pyroche.fit(outside("damit/121_hermione.lc"), 5.5509, model="ellipsoid")
+    assert angle_between(pole_of(result), (3, 14)) < 10
+    assert angle_between((result.mirror_pole.longitude, result.mirror_pole.latitude), (185, 35)) < 10
+    assert result.rms < 0.035

@@ -1,0 +1,88 @@
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import programs
+import pytest
+from scenery import all_laws, lumpy, random_views
+
+import pyroche
+from pyroche.native.core import available_levels
+
+
+def some_of_everything():
+    views = random_views(0, 300)
+    pair = pyroche.solve(0.6, 0.30)
+    grid = pyroche.solve(0.6, 0.30, method="grid", points=450)
+    fluxes = [all_laws(mesh, *views).ravel() for mesh in (pair.mesh(3000), lumpy(0))]
+    return np.concatenate([[pair.separation, pair.energy, grid.separation], *fluxes])
+
+
+@pytest.fixture(scope="module")
+def serial():
+    with pyroche.limit_threads(1):
+        return some_of_everything()
+
+
+def test_results_do_not_depend_on_the_thread_count(serial):
+    np.testing.assert_array_equal(some_of_everything(), serial)
+
+
+def test_calls_from_several_threads_give_the_serial_results(serial):
+    with ThreadPoolExecutor(4) as pool:
+        for result in pool.map(lambda _: some_of_everything(), range(4)):
+            np.testing.assert_array_equal(result, serial)
+
+
+@pytest.mark.parametrize("level", available_levels())
+def test_each_instruction_set_gives_the_baselines_result(level, monkeypatch):
+    monkeypatch.setenv("PYROCHE_SIMD", "baseline")
+    baseline = some_of_everything()
+    monkeypatch.setenv("PYROCHE_SIMD", level)
+    np.testing.assert_allclose(some_of_everything(), baseline, rtol=1e-10)
+
+
+@pytest.mark.parametrize(("name", "value"), [("PYROCHE_SIMD", "mmx"), ("PYROCHE_THREADS", "x")])
+def test_a_bad_environment_variable_is_named(name, value, monkeypatch):
+    monkeypatch.setenv(name, value)
+    with pytest.raises(pyroche.InputError, match=name):
+        pyroche.solve(0.6, 0.3)
+
+
+def test_a_fork_after_threaded_work_does_not_hang(tmp_path):
+    code = """
+import multiprocessing, numpy, pyroche
+def work(_):
+    pair = pyroche.solve(0.6, 0.3, method="grid", points=450)
+    return pyroche.light_curve(pair, numpy.linspace(0, 1, 2000)).sum()
+mine = work(0)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(pool.map(work, range(2)) == [mine, mine])
+"""
+    assert programs.python(code, tmp_path).strip() == "True"
+
+
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_ctrl_c_ends_a_call_that_would_take_hours(tmp_path, threads, monkeypatch):
+    code = """
+import numpy, pyroche, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+mesh = pyroche.classical.EllipsoidPair((1, 1, 1), (1, 1, 1), 1).mesh(200000)
+signal.signal(signal.SIGALRM, lambda *_: print("rendering", flush=True))
+signal.setitimer(signal.ITIMER_REAL, 0.5)
+try:
+    pyroche.light_curve(mesh, numpy.linspace(0, 1, 500000))
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    monkeypatch.setenv("PYROCHE_THREADS", threads)
+    command = [sys.executable, "-c", code]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline() == "rendering\n"
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=120)[0] == "stopped\n"
+        finally:
+            process.kill()
