@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 # Options for meson, such as -Dsimd=[] for a quicker build with the baseline kernels alone.
 MESON_OPTIONS ?=
+ROUTES ?= wheel sdist git
 
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
@@ -11,7 +12,7 @@ BUILD_REQUIRES := import tomllib; \
 	print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"], sep="\n")
 EDITABLE := $(PIP) --no-build-isolation $(addprefix -Csetup-args=,$(MESON_OPTIONS)) --editable
 
-.PHONY: setup demo test lint clean
+.PHONY: setup demo test lint fortran-check dist-check paper studies bench clean
 
 setup: $(VENV)/.installed
 
@@ -26,7 +27,31 @@ lint: $(VENV)/.developing
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/fortitude check fortran
+	$(BIN)/fortitude check fortran tests/fortran
+
+# The Fortran alone, built by meson under bounds checks and floating-point traps.
+fortran-check: $(VENV)/.tools
+	$(BIN)/meson setup --reconfigure build/checked -Dchecks=true -Dlapack=scipy-openblas
+	$(BIN)/meson test -C build/checked --print-errorlogs
+
+dist-check: $(VENV)/.tools
+	$(PIP) auditwheel build patchelf
+	tools/check-dist $(ROUTES)
+
+paper: setup
+	$(BIN)/python runs/paper/redraw.py out/paper
+
+studies: setup
+	$(BIN)/python runs/studies/coverage_study.py
+	$(BIN)/python runs/studies/solver_scan.py
+
+# The peers get an environment of their own, with pyroche installed as a user would have it.
+bench:
+	@tools/need-gfortran
+	test -d build/bench || $(PYTHON) -m venv build/bench
+	build/bench/bin/python -m pip install --quiet . embreex phoebe psutil
+	build/bench/bin/python runs/benchmarks/against_peers.py
+	build/bench/bin/python runs/benchmarks/many_objects.py
 
 clean:
 	rm -rf $(VENV) build dist out

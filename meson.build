@@ -36,3 +36,6 @@ else
 endif
 
 subdir('fortran')
+if not get_option('python')
+  subdir('tests/fortran')
+endif

@@ -16,8 +16,8 @@ endif
 # -frecursive keeps local arrays off static storage, so that threads can share the core.
 fortran_flags = ['-std=f2008', '-Wall', '-fimplicit-none', '-frecursive']
 if get_option('checks')
-  fortran_flags += ['-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan',
-                    '-ffpe-trap=invalid,zero,overflow']
+  fortran_flags += ['-Werror', '-g', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan',
+                    '-ffpe-trap=invalid,zero,overflow', '-fno-tree-vectorize']
 else
   fortran_flags += ['-fno-trapping-math', '-fno-semantic-interposition']
 endif

@@ -3,10 +3,10 @@ import warnings
 
 import matplotlib
 import pytest
-from datafiles import QG298
 from hypothesis import settings
 
 import pyroche
+from datafiles import QG298
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -8,7 +8,7 @@ driver_sources = files(
 
 # In the Python package, a console script starts the build that suits the processor.
 foreach level, core : cores
-  executable(
+  driver = executable(
     get_option('python') ? 'pyroche-driver-' + level : 'pyroche-driver', driver_sources,
     fortran_args: fortran_flags, link_with: core, dependencies: core_dependencies,
     install: true, install_dir: native_dir, install_rpath: origin, install_tag: 'runtime',

@@ -3,7 +3,7 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,6 +69,8 @@ def instance(name: str, value: object, kind: type) -> None:
 
 def finite_array(name: str, values: ArrayLike, most: int = 3 * MAX_VECTORS) -> Floats:
     """Return `values` as an array of finite floats, of any shape."""
+    if isinstance(values, Sequence) and len(values) > most:  # before it is made an array
+        raise InputError(f"{name} must hold at most {most:,} numbers, not {len(values):,}")
     try:
         array = np.asarray(values)
         if array.dtype.kind == "c":

@@ -106,19 +106,22 @@ def _best_and_outline(
     """Outline the region about the best solution, and about any other that lies within it."""
     edge, lowest = outline(best, rise)
     for _ in range(3):  # an outline can stumble on lower ground
-        if lowest.misfit > best.misfit - 0.1 * rise:
+        if lowest.misfit > best.misfit - 0.3 * rise:
             break
         others, best = [best, *others], polish(best.model, lowest.vector)
         edge, lowest = outline(best, rise)
+    if len(best.parts.orientation) > 1:  # another pole is reported as such
+        return best, edge
 
+    reported = [k for k, p in enumerate(best.model.parameters) if p.name != "phase"]
     for other in others:
         room = best.misfit + rise - other.misfit
-        if room > 0 and same_period(other, best) and len(best.parts.orientation) == 1:
-            vector = other.vector.copy()
-            if best.model.free_period:  # count its drift from the best's period
-                vector[-1] += (
-                    24 / other.model.period - 24 / best.model.period
-                ) * best.model.data.sky.half_span
+        if room <= 0 or not same_period(other, best):
+            continue
+        vector = best.model.vector_of(other.parts)
+        inside = (np.min(edge, axis=0) <= vector) & (vector <= np.max(edge, axis=0))
+        edge.append(vector)
+        if not inside[reported].all():
             edge += outline(Solution(best.model, vector, other.misfit), min(room, rise))[0]
     return best, edge
 

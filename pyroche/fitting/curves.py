@@ -4,6 +4,7 @@ Every family is mirror-symmetric, so a curve is even in phase and half a turn is
 phases crowd toward the two conjunctions, more so the narrower the eclipses.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,16 +29,16 @@ class Curve:
     ) -> "Curve":
         """Render a curve with so many nodes in each quarter turn."""
         width = (eclipse_width + phase_angle / 720) / 2
-        quarter = width * np.sinh(np.linspace(0, np.arcsinh(0.25 / width), nodes + 1))
+        quarter = width * np.sinh(np.arange(nodes + 1) * (math.asinh(0.25 / width) / nodes))
         phases = np.concatenate([quarter, 0.5 - quarter[-2::-1]])
         return cls(width, mixable_fluxes(mesh, about_bisector(phases, aspect, phase_angle)))
 
     def at(self, turns: Floats, mixture: Floats) -> Floats:
         """Return the flux at any phases, with the two laws weighted by `mixture`."""
         nodes = len(self.fluxes) // 2
-        from_quadrature = np.abs(turns - np.round(turns)) - 0.25
+        from_quadrature = np.abs(turns - np.rint(turns)) - 0.25
         from_conjunction = np.arcsinh((0.25 - np.abs(from_quadrature)) / self.width)
-        inward = nodes - from_conjunction * (nodes / np.arcsinh(0.25 / self.width))
+        inward = nodes - from_conjunction * (nodes / math.asinh(0.25 / self.width))
         first, weights = cubic_weights(nodes + np.copysign(inward, from_quadrature), 2 * nodes + 1)
         values = (self.fluxes @ mixture)[first + _STENCIL]
         return np.asarray(np.einsum("ij,ij->j", weights, values))

@@ -5,6 +5,7 @@ sequence, (stretch / stretch at the Roche limit)^(1/3). Every pair of them is a 
 the shapes are smooth in both, even at the limit, where they are not smooth in omega2.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,18 +54,19 @@ class TabledPair:
 
 
 class FigureTable:
-    """The table, computed on first use and then cached."""
+    """The table, computed on first use and then cached. `at` takes the two coordinates."""
 
     def __init__(self) -> None:
         recipe = {"sizes": _SIZE_NODES.tolist(), "positions": _POSITION_NODES.tolist()}
-        self._rows: Floats = cache.cached("figures", recipe, _compute)["rows"]
+        rows = cache.cached("figures", recipe, _compute)["rows"]
+        self.at = functools.lru_cache(32)(functools.partial(_interpolated, rows))
 
-    def at(self, size_ratio: float, position: float) -> TabledPair:
-        """Return the pair at these coordinates."""
-        across = chebyshev_weights(_SIZE_NODES, np.log(_BEYOND_ONE - size_ratio))
-        row = across @ (chebyshev_weights(_POSITION_NODES, position) @ self._rows)
-        omega2, separation, stretch = (row[:3] * _scales(position)).tolist()
-        return TabledPair(size_ratio, omega2, separation, stretch, row[3:].reshape(2, -1))
+
+def _interpolated(rows: Floats, size_ratio: float, position: float) -> TabledPair:
+    across = chebyshev_weights(_SIZE_NODES, np.log(_BEYOND_ONE - size_ratio))
+    row = across @ (chebyshev_weights(_POSITION_NODES, position) @ rows)
+    omega2, separation, stretch = (row[:3] * _scales(position)).tolist()
+    return TabledPair(size_ratio, omega2, separation, stretch, row[3:].reshape(2, -1))
 
 
 def _scales(position: float) -> Floats:

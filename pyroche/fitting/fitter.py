@@ -13,10 +13,11 @@ from pyroche.fitting.estimates import Alias, Estimate
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.observations import Observations
 from pyroche.fitting.periodogram import candidate_periods, harmonic_powers, periodogram
+from pyroche.fitting.polish import Solution
 from pyroche.fitting.posterior import with_posterior
 from pyroche.fitting.quality import assess
 from pyroche.fitting.results import Fit
-from pyroche.fitting.search import Findings, search
+from pyroche.fitting.search import Findings, glance, search
 from pyroche.fitting.settings import Settings
 from pyroche.native.threads import serial_blas
 from pyroche.photometry import Photometry, read_photometry
@@ -94,23 +95,30 @@ def fit_with(data: Any, settings: Settings) -> Fit:
     if settings.model == "all":
         return screen(data, settings)[0]
     with serial_blas():
-        reduced, findings = _search(data, settings, [settings.model])
-        return _sampled(assemble(findings[settings.model], reduced, settings))
+        problem = _Problem(data, settings)
+        return _sampled(problem.result(problem.search(settings.model)))
 
 
 def screen(data: Any, settings: Settings) -> tuple[Fit, Comparison]:
     """Return the fit that the settings ask for, and the comparison of every family."""
     with serial_blas():
-        reduced, findings = _search(data, settings, list(FAMILIES))
-        comparison = compare({name: assess(found.solutions[0]) for name, found in findings.items()})
+        problem = _Problem(data, settings)
         if settings.model != "all":
-            return _sampled(assemble(findings[settings.model], reduced, settings)), comparison
-        fits = {name: assemble(found, reduced, settings) for name, found in findings.items()}
+            findings = problem.search(settings.model)
+            best = findings.solutions[0]
+            scores = {
+                n: assess(best if n == settings.model else problem.rival(n, best)) for n in FAMILIES
+            }
+            return _sampled(problem.result(findings)), compare(scores)
+
+        every = {name: problem.search(name) for name in FAMILIES}
+        comparison = compare({name: assess(found.solutions[0]) for name, found in every.items()})
+        fits = {name: problem.result(found) for name, found in every.items()}
         verdict, criterion = comparison.verdict, comparison.criterion
-        best = replace(
+        preferred = replace(
             fits[comparison.preferred], verdict=verdict, criterion=criterion, models=fits
         )
-        return _sampled(best), comparison
+        return _sampled(preferred), comparison
 
 
 @dataclass(frozen=True)
@@ -156,14 +164,26 @@ def find_period(data: Any, **options: Any) -> PeriodSearch:
     )
 
 
-def _search(
-    data: Any, settings: Settings, names: list[str]
-) -> tuple[Photometry, dict[str, Findings]]:
-    reduced = read_photometry(data).reduced()
-    observations = _observations(reduced, settings)
-    periods = _periods(observations, settings)
-    free = settings.period is None or settings.refine_period
-    return reduced, {name: search(FAMILIES[name](), observations, periods, free) for name in names}
+class _Problem:
+    """One object's data, prepared once for every family."""
+
+    def __init__(self, data: Any, settings: Settings) -> None:
+        self._settings, self._reduced = settings, read_photometry(data).reduced()
+        self._data = _observations(self._reduced, settings)
+        self._periods = _periods(self._data, settings)
+        self._free = settings.period is None or settings.refine_period
+
+    def search(self, name: str) -> Findings:
+        return search(FAMILIES[name](), self._data, self._periods, self._free)
+
+    def rival(self, name: str, best: Solution) -> Solution:
+        """Return another family's best solution, by a shorter search where that is safe."""
+        if self._data.sky.ecliptic is not None or self._data.robust:
+            return self.search(name).solutions[0]
+        return glance(FAMILIES[name](), self._data, best.parts.period, self._free)
+
+    def result(self, findings: Findings) -> Fit:
+        return assemble(findings, self._reduced, self._settings)
 
 
 def _sampled(result: Fit) -> Fit:

@@ -19,7 +19,7 @@ def chebyshev_weights(nodes: Floats, x: float) -> Floats:
         return np.asarray(offsets == 0, dtype=float)
     weights = 1 / offsets
     weights[1::2] *= -1
-    weights[[0, -1]] /= 2
+    weights[:: len(nodes) - 1] /= 2
     return np.asarray(weights / weights.sum())
 
 

@@ -19,8 +19,8 @@ Quantity = Callable[[Floats], float]
 _DERIVED = ("omega2", "c_over_a")  # which no single parameter settles
 _STIFFNESS = 3  # of the pull, over that of the data
 _MOST_PULLS = 7
-_LINEAR = 1.1
-_CLOSE = 1.25  # a rise within this factor of the one wanted is scaled to it
+_LINEAR = 1.15
+_CLOSE = 1.3  # a rise within this factor of the one wanted is scaled to it
 
 
 def outline(best: Solution, rise: float) -> tuple[list[Floats], Solution]:
@@ -36,7 +36,9 @@ def outline(best: Solution, rise: float) -> tuple[list[Floats], Solution]:
         limit = sign * model.bounds[sign > 0][index]
         return region.extreme(lambda x: sign * x[index], [], limit)
 
-    tasks = [(index, sign) for index in range(len(vector)) for sign in (-1, 1)]
+    # The phase is not reported, and the other vectors span it well enough for a prediction.
+    indices = [k for k, parameter in enumerate(model.parameters) if parameter.name != "phase"]
+    tasks = [(index, sign) for index in indices for sign in (-1, 1)]
     found = list(parallel_map(along_parameter, tasks))
     known = [edge for edge, _ in found]
 
@@ -83,7 +85,9 @@ class _Region:
                 outer, outer_reach = trial, reach
             else:
                 inner, inner_reach = trial, reach
-                if limit - quantity(trial.vector) < 0.02 * width or gain < 0.01 * width:
+                # A derived quantity has no known limit, so it is at one when it stops gaining.
+                stuck = bool(known) and gain < 0.01 * width
+                if stuck or limit - quantity(trial.vector) < 0.02 * width:
                     return self._to_limit(quantity, trial.vector, limit), lowest
 
             if outer is None:
@@ -113,7 +117,7 @@ class _Region:
         return polish(
             self.best.model,
             start,
-            precision=0.1 * self.rise,
+            precision=0.15 * self.rise,
             most_steps=8,
             pull=lambda x: strength * (quantity(x) - goal),
         )

@@ -86,6 +86,13 @@ class Model:
         """Return the vector of these parts, at the model's own period."""
         return np.array([*shape, *orientation, phase, lambert, *[0.0] * self.free_period])
 
+    def vector_of(self, parts: Parts) -> Floats:
+        """Return the vector that `parts` would take apart. Only a free period can change."""
+        vector = self.vector(*parts[:4])
+        if self.free_period:
+            vector[-1] = (24 / parts.period - 24 / self.period) * self._half_span
+        return vector
+
     def parts(self, vector: Floats) -> Parts:
         """Take a vector apart."""
         values = vector.tolist()

@@ -1,4 +1,9 @@
-"""Least squares off the grid."""
+"""Least squares off the grid, by Levenberg-Marquardt within bounds.
+
+Nearly all of a fit's time goes to the renderings behind each Jacobian. SciPy's bounded solvers
+take one after every step and creep up on a bound. This one lands on bounds exactly, and stops as
+soon as the Jacobian in hand promises no more.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,7 +14,8 @@ from pyroche.base.arrays import Floats
 from pyroche.fitting.model import Model, Parts
 
 _DIFFERENCE_STEP = 0.003  # of each parameter's scale
-_FRESH_SLOPES = 0.1  # the move, in scales, after which the Jacobian is worth taking again
+_FIRST_DAMPING = 0.02  # in χ², for a step of one scale
+_LINEAR = 0.1  # a step whose gain is within this fraction of the promised one
 
 
 @dataclass(frozen=True)
@@ -34,42 +40,48 @@ def polish(
     pull: Callable[[Floats], float] | None = None,
     held: int = 0,
 ) -> Solution:
-    """Descend from `start` until a step gains less than `precision` in χ².
+    """Descend from `start` until a step promises less than `precision` in χ².
 
     The square of `pull` is added to what is minimised, but not to the misfit that is returned.
     The first `held` parameters stay as they are.
     """
-    from scipy.optimize import least_squares
-
-    (low, high), scales = (bound[held:] for bound in model.bounds), model.scales[held:]
-    # A parameter that starts on a bound is slow to leave it.
-    origin = np.clip(start[held:], low + 0.01 * scales, high - 0.01 * scales)
     working = replace(model)  # with renderings of its own, so that threads share none
-    last: list[Floats] = []
-
-    def vector_at(offsets: Floats) -> Floats:
-        return np.concatenate([start[:held], np.clip(origin + scales * (offsets - 1), low, high)])
+    (low, high), scales = model.bounds, model.scales
 
     def deviates(vector: Floats) -> Floats:
         values = working.deviates(vector)
         return values if pull is None else np.append(values, pull(vector))
 
-    def slopes(offsets: Floats) -> Floats:
-        if not last or np.abs(offsets - last[0]).max() > min(precision, _FRESH_SLOPES):
-            last[:] = offsets.copy(), jacobian(deviates, vector_at(offsets), model, held) * scales
-        return last[1]
+    def best_step(slopes: Floats, values: Floats, vector: Floats) -> tuple[Floats, float]:
+        normal, gradient = slopes.T @ slopes, slopes.T @ values
+        room = ((bound - vector)[held:] / scales[held:] for bound in (low, high))
+        step = _least_in_box(normal + damping * np.eye(len(normal)), gradient, *room)
+        moved = np.clip(vector + scales * np.append(np.zeros(held), step), low, high)
+        return moved, float(-step @ (2 * gradient + normal @ step))
 
-    ones = np.ones(len(origin))  # SciPy takes its first trust radius from the unknowns' size
-    found = least_squares(
-        lambda offsets: deviates(vector_at(offsets)),
-        ones,
-        slopes,
-        bounds=(1 + (low - origin) / scales, 1 + (high - origin) / scales),
-        ftol=precision / max(float(np.sum(deviates(vector_at(ones)) ** 2)) / 4, len(model.data)),
-        xtol=1e-5,
-        max_nfev=most_steps,
-    )
-    return Solution(model, vector_at(found.x), float(np.sum(found.fun[: len(model.data)] ** 2)))
+    vector, damping = np.clip(start, low, high), _FIRST_DAMPING * precision**0.5
+    values, slopes = deviates(vector), None
+    for _ in range(most_steps):
+        if slopes is None:
+            slopes = jacobian(deviates, vector, model, held) * scales[held:]
+        trial, promised = best_step(slopes, values, vector)
+        outcome = deviates(trial)
+        gain = values @ values - outcome @ outcome
+        length = np.sum(((trial - vector) / scales) ** 2)
+        if gain > 0:
+            vector, values = trial, outcome
+        if promised < precision:
+            break
+        if gain < promised / 4:  # enough damping to about halve such a step
+            damping = max(4 * damping, promised / length)
+        elif gain > 3 * promised / 4:
+            damping /= 5
+        if gain > 0:
+            linear = abs(gain - promised) < max(precision, min(_LINEAR * promised, 10 * precision))
+            if linear and best_step(slopes, values, vector)[1] < precision:
+                break
+            slopes = None
+    return Solution(model, vector, float(np.sum(values[: len(model.data)] ** 2)))
 
 
 def jacobian(
@@ -82,3 +94,24 @@ def jacobian(
     # From the last parameter back, so that those that need no new rendering come first.
     columns = [(function(vector + row) - here) / row.sum() for row in np.diag(steps)[held:][::-1]]
     return np.column_stack(columns[::-1])
+
+
+def _least_in_box(normal: Floats, gradient: Floats, low: Floats, high: Floats) -> Floats:
+    """Return the x in a box about zero that minimises x·normal·x/2 + gradient·x."""
+    x, free = np.zeros(len(gradient)), np.full(len(gradient), True)
+    for _ in range(4 * len(x)):
+        move = np.zeros(len(x))
+        move[free] = np.linalg.solve(normal[free][:, free], -(gradient + normal @ x)[free])
+        bound = np.where(move > 0, high, low)
+        shares = np.divide(bound - x, move, out=np.full(len(x), np.inf), where=move != 0)
+        first = shares.argmin()
+        if shares[first] < 1:  # stop at the first bound in the way, and hold that parameter there
+            x += shares[first] * move
+            x[first], free[first] = bound[first], False
+            continue
+        x += move
+        inward = np.where(x >= high, 1, -1) * (gradient + normal @ x) * ~free
+        if inward.max() <= 0:
+            break
+        free[inward.argmax()] = True
+    return x

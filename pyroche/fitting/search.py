@@ -52,6 +52,14 @@ def search(family: Family, data: Observations, periods: list[float], free_period
     return Findings(_finish(_distinct(rough), data), guesses)
 
 
+def glance(family: Family, data: Observations, period: float, free_period: bool) -> Solution:
+    """Return a family's best solution at one aspect, only well enough to compare its χ²."""
+    coarse = scan(coarse_library(family), data, period)
+    model = Model(family, data, period, free_period)
+    rough = polish(model, model.vector(*coarse.start(coarse.leaders(1)[0])), precision=1)
+    return _finish([rough], data, precision=1)[0]
+
+
 def same_period(one: Solution, other: Solution) -> bool:
     """Return whether two solutions count the same number of turns through the data."""
     rates = 24 / one.parts.period - 24 / other.parts.period
@@ -129,7 +137,7 @@ def _polish_all(starts: list[Start], precision: float = 0.3) -> list[Solution]:
     return sorted(solutions, key=lambda solution: solution.misfit)
 
 
-def _finish(rough: list[Solution], data: Observations) -> list[Solution]:
+def _finish(rough: list[Solution], data: Observations, precision: float = 0.01) -> list[Solution]:
     """Settle the scatter, and polish the contenders on all the data in full detail."""
     leader = rough[0]
     model = replace(leader.model, data=data)
@@ -146,14 +154,14 @@ def _finish(rough: list[Solution], data: Observations) -> list[Solution]:
     contenders = [s for s in solutions if s.misfit < solutions[0].misfit + margin][:_MOST_RIVALS]
     mirrors = [s for s in solutions if is_mirror(s, solutions[0])][:1]
     chosen = {id(solution): solution for solution in contenders + mirrors}
-    finished = _polish_all([(s.model, s.vector) for s in chosen.values()], precision=0.01)
+    finished = _polish_all([(s.model, s.vector) for s in chosen.values()], precision)
     solutions = _distinct(finished + [s for s in solutions if id(s) not in chosen])
 
     data = data.with_scatter_of(_residuals(solutions[0]), model.fitted)
     if not data.scattered.any():
         return solutions
     best, *others = map(restated, solutions)
-    return [polish(best.model, best.vector), *others]
+    return [polish(best.model, best.vector, precision), *others]
 
 
 def _detail_for(data: Observations) -> Detail:

@@ -30,6 +30,8 @@ def about_bisector(phases: Floats, aspect: float | Floats, phase_angle: float | 
     Under a reciprocal law, the light curve of a mirror-symmetric body is then even in phase.
     """
     toward, east = _toward_and_east(phases, aspect)
+    if not np.any(phase_angle):
+        return Views(toward, toward)
     half = np.radians(phase_angle)[..., None] / 2
     return Views(
         np.cos(half) * toward - np.sin(half) * east, np.cos(half) * toward + np.sin(half) * east
@@ -107,5 +109,5 @@ def _toward_and_east(phases: Floats, aspect: float | Floats) -> tuple[Floats, Fl
 
 
 def _cos_sin(turns: Floats) -> tuple[Floats, Floats]:
-    angle = 2 * np.pi * (turns - np.round(turns))
+    angle = 2 * np.pi * (turns - np.rint(turns))
     return np.cos(angle), np.sin(angle)

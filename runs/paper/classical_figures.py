@@ -26,7 +26,9 @@ def spheroid_potentials() -> Figure:
         return (equator - 3 * omega2) / 2, (pole + omega2) * (1 - e**2) / 2
 
     es = np.linspace(0, 0.9999, 400)
-    for ax, omega2 in zip(axes, (0.377, classical.satellite_spheroid_limit().omega2, 0.503), strict=True):
+    for ax, omega2 in zip(
+        axes, (0.377, classical.satellite_spheroid_limit().omega2, 0.503), strict=True
+    ):
         tip, pole = np.transpose([potentials(e, omega2) for e in es])
         ax.plot(es, tip, "k", label="equator, facing the primary")
         ax.plot(es, pole, "k--", label="pole")
@@ -37,8 +39,13 @@ def spheroid_potentials() -> Figure:
                 ax.plot(e, potentials(e, omega2)[0], "o", c="C3")
         except pyroche.BeyondRocheLimit:
             pass
-        ax.set(xlim=(0.5, 1), ylim=(-0.7, 2.1), ylabel=r"$V/G\rho a^2$", title=rf"$\omega^2/G\rho$ = {omega2:.4g}")
-    axes[0].legend(frameon=False)
+        ax.set(
+            xlim=(0.5, 1),
+            ylim=(-0.7, 2.1),
+            ylabel=r"$V/G\rho a^2$",
+            title=rf"$\omega^2/G\rho$ = {omega2:.4g}",
+        )
+    axes[0].legend(frameon=False, loc="lower left")
     axes[-1].set_xlabel("eccentricity")
     return figure
 

@@ -28,7 +28,9 @@ def _each_sequence(ax: Axes, x: Any, y: Any) -> None:
 
 
 def _legend(figure: Figure, ax: Axes) -> None:
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside right center", title="$q$", frameon=False)
+    figure.legend(
+        *ax.get_legend_handles_labels(), loc="outside right center", title="$q$", frameon=False
+    )
 
 
 def configurations() -> Figure:
@@ -95,13 +97,13 @@ def momentum_of_a_small_satellite() -> Figure:
     spins = np.geomspace(1e-6, table(0.001)["omega2"][-1], 28)
     spin, orbit = np.transpose([diagnostics.approximate_angular_momentum(0.001, w) for w in spins])
     exact = [pyroche.solve(0.001, w).angular_momentum for w in spins]
-    for panel in ax, ax.inset_axes((0.68, 0.12, 0.3, 0.36)):
+    for panel in ax, ax.inset_axes((0.13, 0.34, 0.28, 0.3)):
         panel.plot(spin + orbit, spins / (4 * np.pi), c="0.75", lw=5, label="sum")
         panel.plot(spin, spins / (4 * np.pi), "k", label="primary's spin")
         panel.plot(orbit, spins / (4 * np.pi), "k--", label="satellite's orbit")
         panel.plot(exact, spins / (4 * np.pi), "o", c="C3", ms=3, label="equilibria")
     ax.set(xscale="log", yscale="log", xlabel=MOMENTUM, ylabel=SPIN)
-    ax.legend(frameon=False, loc="upper center")
+    ax.legend(frameon=False, loc="upper left")
     return figure
 
 
@@ -112,7 +114,13 @@ def momentum_of_equal_masses() -> Figure:
     for e in 0, 0.6, 0.8, 0.87, 0.92:
         totals = [sum(diagnostics.approximate_angular_momentum(1, w, e)) for w in spins]
         ax.plot(totals, spins / (4 * np.pi), lw=1, label=f"$e$ = {e:g}")
-    ax.plot(table(1)["angular_momentum"], table(1)["omega2"] / (4 * np.pi), "ko", ms=3, label="equilibria")
+    ax.plot(
+        table(1)["angular_momentum"],
+        table(1)["omega2"] / (4 * np.pi),
+        "ko",
+        ms=3,
+        label="equilibria",
+    )
     ax.set(xlabel=MOMENTUM, ylabel=SPIN, xlim=(0.095, 0.15))
     ax.legend(frameon=False)
     return figure
@@ -126,7 +134,11 @@ def accuracy() -> Figure:
     ax.loglog(study["points"], study["secondary_rms"], "ko", mfc="none", ms=9, label="secondary")
     ax.set_xticks(study["points"], map(str, study["points"]))
     ax.xaxis.set_minor_formatter("")
-    ax.set(xlabel="points on a quarter sphere", ylabel="RMS error in radius", title=r"$q$ = 0.93, $\omega^2/G\rho$ = 0.329")
+    ax.set(
+        xlabel="points on a quarter sphere",
+        ylabel="RMS error in radius",
+        title=r"$q$ = 0.93, $\omega^2/G\rho$ = 0.329",
+    )
     ax.legend(frameon=False)
     return figure
 

@@ -4,9 +4,9 @@ import functools
 
 import matplotlib.pyplot as plt
 import numpy as np
-import published
 from matplotlib.figure import Figure
 
+import published
 import pyroche
 from pyroche import plot
 
@@ -84,7 +84,9 @@ def _over_the_data(shape: object, fractions: dict[str, tuple[float, str]]) -> Fi
     ax.plot(phases, mags, "o", ms=3)
     for label, (fraction, style) in fractions.items():
         model = -2.5 * np.log10(normalised(shape, lambert_fraction=fraction))
-        ax.plot(PHASES, model + np.mean(mags - np.interp(phases, PHASES, model)), style, label=label)
+        ax.plot(
+            PHASES, model + np.mean(mags - np.interp(phases, PHASES, model)), style, label=label
+        )
     ax.set(xlabel="phase (turns)", ylabel="reduced magnitude", xlim=(0, 1))
     ax.invert_yaxis()
     figure.legend(frameon=False, loc="outside upper center", ncols=2)
@@ -97,7 +99,11 @@ FIGURES = {
     12: best_pair,
     13: best_curve,
     16: lambda: _picture(published.takahashi_ip()),
-    17: lambda: _over_the_data(published.takahashi_ip(), {"70 % Lambert, 30 % backscatter": (0.7, "k-")}),
+    17: lambda: _over_the_data(
+        published.takahashi_ip(), {"70 % Lambert, 30 % backscatter": (0.7, "k-")}
+    ),
     18: lambda: _picture(published.lacerda_jewitt()),
-    19: lambda: _over_the_data(published.lacerda_jewitt(), {"backscatter": (0, "k-"), "Lambert": (1, "k--")}),
+    19: lambda: _over_the_data(
+        published.lacerda_jewitt(), {"backscatter": (0, "k-"), "Lambert": (1, "k--")}
+    ),
 }

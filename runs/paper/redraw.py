@@ -6,12 +6,12 @@ Figure 14 is a sketch of the coordinates, so there is nothing to compute.
 import sys
 from pathlib import Path
 
-import classical_figures
-import equilibrium_figures
-import light_figures
 import matplotlib.pyplot as plt
 import numpy as np
 
+import classical_figures
+import equilibrium_figures
+import light_figures
 import pyroche
 from pyroche import classical, diagnostics
 
@@ -24,7 +24,9 @@ def stated_numbers() -> None:
     print("last stable Jacobi c/a", jacobi.axes[2] / jacobi.axes[0])
     for law in light_figures.STYLES:
         print(f"  {law} range", -2.5 * np.log10(light_figures.normalised(jacobi, law=law).min()))
-        print(f"Roche approximation's error, {law}", np.abs(light_figures.roche_ratio(law) - 1).max())
+        print(
+            f"Roche approximation's error, {law}", np.abs(light_figures.roche_ratio(law) - 1).max()
+        )
     names = ("omega2", "separation", "kepler_ratio", "ellipsoid1_rms", "ellipsoid2_rms")
     for q in 0.001, 0.3, 0.6, 0.93, 1:
         last = equilibrium_figures.table(q)[-1]
@@ -32,7 +34,10 @@ def stated_numbers() -> None:
         print(f"limit of q = {q}:", ", ".join(f"{name} {last[name]:.5f}" for name in values))
     limit = pyroche.roche_limit(0.93)
     for body in limit.primary, limit.secondary:
-        print("  its ellipsoid, at 82.6 km", 82.6 * np.array(diagnostics.best_fit_ellipsoid(body).axes))
+        print(
+            "  its ellipsoid, at 82.6 km",
+            82.6 * np.array(diagnostics.best_fit_ellipsoid(body).axes),
+        )
     print(diagnostics.convergence_study(0.93, 0.329, (200, 1600)))
     print(light_figures.qg298())
 

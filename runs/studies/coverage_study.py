@@ -4,9 +4,9 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-import synthetic
 
 import pyroche
+import synthetic
 
 
 def covered(seed: int) -> tuple[bool, bool]:

@@ -17,7 +17,9 @@ def faults(seed: int) -> list[str]:
     """Return what goes wrong at some spins of one random sequence."""
     random = np.random.default_rng(seed)
     ends = (1 - 10 ** random.uniform(-6, -1), 0.001 * (1 + 10 ** random.uniform(-4, 0)))
-    q = random.choice([1, 0.001, *ends, *ends, *random.uniform(0.001, 1, 2), 10 ** random.uniform(-3, 0)])
+    q = random.choice(
+        [1, 0.001, *ends, *ends, *random.uniform(0.001, 1, 2), 10 ** random.uniform(-3, 0)]
+    )
     ratio = 1.0 if random.random() < 0.8 else 5 ** random.uniform(-1, 1)
     found = []
     with pyroche.limit_threads(1):
@@ -40,6 +42,8 @@ def faults(seed: int) -> list[str]:
 if __name__ == "__main__":
     solves = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
     with ProcessPoolExecutor() as pool:
-        every = [fault for some in pool.map(faults, range(solves // SOLVES_A_SEQUENCE)) for fault in some]
+        every = [
+            fault for some in pool.map(faults, range(solves // SOLVES_A_SEQUENCE)) for fault in some
+        ]
     print(*every, f"{solves} solves, {len(every)} faults", sep="\n")
     sys.exit(bool(every))

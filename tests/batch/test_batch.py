@@ -6,14 +6,14 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
-import programs
 import pytest
 from astropy.table import Table, vstack
-from simulated import observed
 
+import programs
 import pyroche
 from pyroche.base import files, tables
 from pyroche.batch.ledger import safe_name
+from simulated import observed
 
 NAMES = ["pair0", "single1", "pair2", "single3", "pair4", "single5"]
 
@@ -62,14 +62,18 @@ def test_binaries_rank_first_and_bad_objects_give_their_reasons(unbroken):
     assert set(table["object"][:3]) == set(NAMES[::2])
     assert list(table["verdict"][:6]) == ["binary"] * 3 + ["single"] * 3
     assert list(table["status"][:6]) == ["ok"] * 6
-    for status, hint in zip(table["status"][6:], ("junk.csv", "cannot read", "'soon'"), strict=True):
+    for status, hint in zip(
+        table["status"][6:], ("junk.csv", "cannot read", "'soon'"), strict=True
+    ):
         assert hint in status
     assert pyroche.load(unbroken / table["fit"][0]).parameters["q"].value == table["q"][0]
 
 
 def test_a_killed_batch_resumes_without_refitting(manifest, unbroken, tmp_path):
     command = [programs.script("pyroche"), "batch", manifest, "--out", tmp_path]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         wait_for_a_result(tmp_path, lambda: process.poll() is None)
         process.kill()
         process.communicate(timeout=120)  # returns only once the workers have gone too
@@ -115,7 +119,10 @@ def test_a_long_table_is_grouped_and_its_names_stay_harmless(manifest, unbroken,
     expected = Table.read(unbroken / "summary.ecsv")
     assert table["q"][0] == pytest.approx(expected["q"][expected["object"] == "pair0"][0], abs=1e-6)
     assert "there are 3" in table["status"][1]
-    assert list(Table.read(tmp_path / "out" / "summary.ecsv")["object"]) == ["../../=a", "'=SUM(A1)"]
+    assert list(Table.read(tmp_path / "out" / "summary.ecsv")["object"]) == [
+        "../../=a",
+        "'=SUM(A1)",
+    ]
     assert {path.name for path in tmp_path.iterdir()} == {f"survey{suffix}", "out"}
 
 
@@ -154,7 +161,9 @@ def test_dask_survives_the_loss_of_a_worker(manifest, unbroken, tmp_path):
     )
     with cluster, Client(cluster, set_as_default=False) as client, ThreadPoolExecutor(1) as aside:
         victim = min(client.run(os.getpid).values())
-        batch = aside.submit(pyroche.fit_many, manifest, tmp_path, scheduler=cluster.scheduler_address)
+        batch = aside.submit(
+            pyroche.fit_many, manifest, tmp_path, scheduler=cluster.scheduler_address
+        )
         wait_for_a_result(tmp_path, batch.running)
         os.kill(victim, signal.SIGKILL)
         assert len(saved(tmp_path)) < len(NAMES)

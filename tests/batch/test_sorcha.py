@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scenery import unit
 from sorcha.ephemeris.simulation_geometry import ecliptic_to_equatorial
 from sorcha.lightcurves.lightcurve_registration import LC_METHODS
 from sorcha.modules.PPCalculateApparentMagnitudeInFilter import PPCalculateApparentMagnitudeInFilter
@@ -9,6 +8,7 @@ from sorcha.modules.PPFaintObjectCullingFilter import PPFaintObjectCullingFilter
 
 import pyroche
 import pyroche.sorcha
+from scenery import unit
 
 AU = 149_597_870.7
 POLE, PERIOD = (40.0, 75.0), 0.57
@@ -21,22 +21,42 @@ def detections(q, omega2, fraction, au, count=200):
     earth = AU * unit(random.normal(size=(count, 3)) * [1, 1, 0])
     times, distance = 61000 + random.uniform(0, 300, count), np.linalg.norm(earth - place, axis=1)
     table = pd.DataFrame({"fieldMJD_TAI": times, "Range_LTC_km": distance}).assign(
-        ObjID="a", H_filter=7.0, phase_deg=1.0, binary_q=q, binary_omega2=omega2, Time0=61000.2,
-        Period=PERIOD, lambert_fraction=fraction, pole_longitude=POLE[0], pole_latitude=POLE[1],
+        ObjID="a",
+        H_filter=7.0,
+        phase_deg=1.0,
+        binary_q=q,
+        binary_omega2=omega2,
+        Time0=61000.2,
+        Period=PERIOD,
+        lambert_fraction=fraction,
+        pole_longitude=POLE[0],
+        pole_latitude=POLE[1],
     )
-    for axis, body, observer in zip("xyz", *(ecliptic_to_equatorial(v).T for v in (place, earth)), strict=True):
+    for axis, body, observer in zip(
+        "xyz", *(ecliptic_to_equatorial(v).T for v in (place, earth)), strict=True
+    ):
         table[f"Obj_Sun_{axis}_LTC_km"], table[f"Obs_Sun_{axis}_km"] = body, observer
 
     emitted = times - distance / 299_792.458 / 86400
     spin = {"pole": POLE, "period": 24 * PERIOD, "epoch": 61000.2}
     views = [pyroche.body_frame(vectors, emitted, **spin) for vectors in (earth - place, -place)]
     sphere = pyroche.classical.Ellipsoid([np.cbrt(1 + q)] * 3)
-    pair, ball = (pyroche.flux(s, *views, lambert_fraction=fraction) for s in (pyroche.solve(q, omega2), sphere))
+    pair, ball = (
+        pyroche.flux(s, *views, lambert_fraction=fraction)
+        for s in (pyroche.solve(q, omega2), sphere)
+    )
     return table, -2.5 * np.log10(pair / ball)
 
 
 @pytest.mark.parametrize(
-    "case", [(0.93, 0.3304, 1, 40), (1, 0.33, 1, 2.5), (0.6, 0.3, 0.3, 2.5), (0.05, 0.1, 0, 5), (1, 0.001, 0.5, 5)]
+    "case",
+    [
+        (0.93, 0.3304, 1, 40),
+        (1, 0.33, 1, 2.5),
+        (0.6, 0.3, 0.3, 2.5),
+        (0.05, 0.1, 0, 5),
+        (1, 0.001, 0.5, 5),
+    ],
 )
 def test_sorchas_magnitudes_agree_with_flux(case):
     table, expected = detections(*case)

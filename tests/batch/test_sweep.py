@@ -2,9 +2,9 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import programs
 import pytest
 
+import programs
 import pyroche
 from pyroche.base import tables
 from pyroche.batch.pools import Venue
@@ -25,7 +25,11 @@ def test_a_sweep_is_tidy_and_agrees_with_single_solves(pair):
     table = pyroche.sweep(**GRID)
     assert len(table) == 16
     beyond = table[table["status"] != "ok"]
-    assert set(zip(beyond["q"], beyond["omega2"], strict=True)) == {(0.3, 0.3), (0.3, 0.4), (0.6, 0.4)}
+    assert set(zip(beyond["q"], beyond["omega2"], strict=True)) == {
+        (0.3, 0.3),
+        (0.3, 0.4),
+        (0.6, 0.4),
+    }
     assert beyond["separation"].mask.all()
     assert beyond["limit_omega2"][0] == pytest.approx(0.29448, abs=1e-5)
     (row,) = table[(table["q"] == 0.6) & (table["omega2"] == 0.3) & (table["aspect"] == 90)]
@@ -67,7 +71,10 @@ def test_a_task_that_kills_its_worker_or_raises_stops_no_other():
     [
         ({"q": [0.5, 2]}, "q must"),
         ({"omega2": []}, "at least one"),
-        ({"q": np.linspace(0.1, 1, 3000), "omega2": np.linspace(0.1, 1, 3000)}, "at most 5,000,000"),
+        (
+            {"q": np.linspace(0.1, 1, 3000), "omega2": np.linspace(0.1, 1, 3000)},
+            "at most 5,000,000",
+        ),
         ({"executor": "threads"}, "executor must"),
     ],
 )

@@ -23,7 +23,9 @@ def test_maclaurins_spheroids():
 
 def test_jacobis_ellipsoids():
     np.testing.assert_allclose(ratios(classical.jacobi(1)), (1, 0.58272, 0.37423), atol=5e-6)
-    np.testing.assert_allclose(ratios(classical.jacobi(0.432)), (0.432, 0.344932, 0.283932), atol=1e-6)
+    np.testing.assert_allclose(
+        ratios(classical.jacobi(0.432)), (0.432, 0.344932, 0.283932), atol=1e-6
+    )
     assert np.prod(classical.jacobi(0.6).axes) == pytest.approx(1)
 
 
@@ -55,7 +57,9 @@ def test_roches_ellipsoids_are_equipotentials(q, branch):
     figure = classical.roche_ellipsoid(0.2, q, branch)
     tide = 0.2 / (1 + q)
     forcing = np.array([0.2 + 2 * tide, 0.2 - tide, -tide])
-    levels = (2 * np.pi * np.array(classical.index_symbols(figure.axes)) - forcing) * np.square(figure.axes)
+    levels = (2 * np.pi * np.array(classical.index_symbols(figure.axes)) - forcing) * np.square(
+        figure.axes
+    )
     assert np.ptp(levels) < 1e-10
 
 

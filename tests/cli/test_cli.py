@@ -2,12 +2,12 @@ import json
 from html.parser import HTMLParser
 
 import numpy as np
-import programs
 import pytest
 from astropy.table import Table
-from datafiles import QG298
 
+import programs
 import pyroche
+from datafiles import QG298
 from pyroche.cli import main
 
 QG298_OPTIONS = "--period 13.7744 --error 0.043 --model-error 0.038"
@@ -38,7 +38,9 @@ def test_solve_and_limit(command, tmp_path):
 def test_sequence(command, tmp_path):
     found = command("sequence --q 0.6 --count 5 --json --out .")
     assert found["ending"] == "maximum_spin"
-    assert list(Table.read(tmp_path / "sequence.ecsv")["omega2"]) == [m["omega2"] for m in found["members"]]
+    assert list(Table.read(tmp_path / "sequence.ecsv")["omega2"]) == [
+        m["omega2"] for m in found["members"]
+    ]
 
 
 def test_lightcurve_of_numbers_a_mesh_or_a_saved_pair(command, pair, tmp_path):
@@ -52,7 +54,12 @@ def test_lightcurve_of_numbers_a_mesh_or_a_saved_pair(command, pair, tmp_path):
 
 def test_fit_prints_the_promised_keys(command):
     found = command(f"fit {QG298} {QG298_OPTIONS} --json --threads 1")
-    assert (found["format"], found["model"], found["points"], found["dof"]) == (1, "binary", 113, 106)
+    assert (found["format"], found["model"], found["points"], found["dof"]) == (
+        1,
+        "binary",
+        113,
+        106,
+    )
     assert found["at_roche_limit"] is True
     for name in "q", "omega2", "aspect", "lambert_fraction", "density", "period":
         assert set(found["parameters"][name]) == {"value", "low", "high"}
@@ -72,7 +79,7 @@ def test_a_report_keeps_a_users_text_as_text(command, tmp_path):
     assert "Verdict: binary" in command(f"fit in.ecsv {QG298_OPTIONS} --model all --out out")
 
     class Page(HTMLParser):
-        tags, texts, sources = set(), [], []  # noqa: RUF012
+        tags, texts, sources = set(), [], []
 
         def handle_starttag(self, tag, attributes):
             self.tags.add(tag)
@@ -87,7 +94,9 @@ def test_a_report_keeps_a_users_text_as_text(command, tmp_path):
     assert hostile in page.texts
     assert [source[:15] for source in page.sources] == ["data:image/png;"]
     assert set(Table.read(tmp_path / "out" / "residuals.ecsv")["band"]) == {"'=1+1"}
-    assert len(command("predict out/fit.json --start 2003-09-30T06:00 --count 5 --json")["mag"]) == 5
+    assert (
+        len(command("predict out/fit.json --start 2003-09-30T06:00 --count 5 --json")["mag"]) == 5
+    )
 
 
 def test_sweep(command):
@@ -123,4 +132,6 @@ def test_the_installed_command_runs_on_an_ascii_terminal(tmp_path):
     done = programs.run(words, tmp_path, PYTHONIOENCODING="ascii")
     assert done.returncode == 0
     assert "density" in done.stdout
-    assert programs.run([words[0], "--version"], tmp_path).stdout == f"pyroche {pyroche.__version__}\n"
+    assert (
+        programs.run([words[0], "--version"], tmp_path).stdout == f"pyroche {pyroche.__version__}\n"
+    )

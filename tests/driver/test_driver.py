@@ -1,11 +1,11 @@
 import numpy as np
-import programs
 import pytest
-from datafiles import ROOT
-from scenery import LAWS
 
+import programs
 import pyroche
+from datafiles import ROOT
 from pyroche.shapes.equilibrium import summary
+from scenery import LAWS
 
 
 def drive(text, folder):
@@ -14,7 +14,10 @@ def drive(text, folder):
 
 
 def named(output):
-    return {name.strip(): float(value) for name, value in (line.split("=") for line in output.splitlines())}
+    return {
+        name.strip(): float(value)
+        for name, value in (line.split("=") for line in output.splitlines())
+    }
 
 
 @pytest.mark.parametrize(
@@ -81,7 +84,9 @@ def test_a_missing_file_is_named(tmp_path):
     assert "absent.nml" in done.stderr
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "runs" / "namelists").iterdir()), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "runs" / "namelists").iterdir()), ids=lambda p: p.name
+)
 def test_the_sample_namelists_run(path, tmp_path):
     done = drive(path.read_text(), tmp_path)
     assert (done.returncode, done.stderr) == (0, "")

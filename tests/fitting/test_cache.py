@@ -1,9 +1,9 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import programs
 import pytest
 
+import programs
 import pyroche
 from pyroche.fitting import cache
 
@@ -16,7 +16,9 @@ def computed(tmp_path, monkeypatch):
     def count(recipe=1):
         calls = []
         monkeypatch.setattr(cache, "_in_memory", {})
-        found = cache.cached("test", {"n": recipe}, lambda: calls.append(1) or {"x": np.arange(999.0)})
+        found = cache.cached(
+            "test", {"n": recipe}, lambda: calls.append(1) or {"x": np.arange(999.0)}
+        )
         np.testing.assert_array_equal(found["x"], np.arange(999.0))
         return len(calls)
 
@@ -29,7 +31,9 @@ def test_a_value_is_computed_once_for_each_recipe_and_code(computed, monkeypatch
     assert computed() == 1
 
 
-@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:500], lambda b: b[:4000] + b"x" + b[4001:]])
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:500], lambda b: b[:4000] + b"x" + b[4001:]]
+)
 def test_a_damaged_file_is_rebuilt(computed, tmp_path, damage):
     computed()
     (path,) = tmp_path.iterdir()

@@ -1,14 +1,14 @@
 import pickle
 
-import coverage_study
 import numpy as np
 import pytest
-from datafiles import QG298
-from simulated import EPOCH, observed, within
 
+import coverage_study
 import pyroche
+from datafiles import QG298
 from pyroche import Photometry, classical
 from pyroche.fitting.families import Binary
+from simulated import EPOCH, observed, within
 
 
 @pytest.fixture(scope="module")
@@ -51,15 +51,24 @@ def test_a_fit_is_the_same_on_one_thread_and_pickles(qg298_fit):
     assert pickle.loads(pickle.dumps(again)) == qg298_fit
 
 
-@pytest.mark.parametrize(("size_ratio", "position"), [(0.99, 1), (0.7, 0.93), (0.3, 0.5), (0.12, 0.2)])
+@pytest.mark.parametrize(
+    ("size_ratio", "position"), [(0.99, 1), (0.7, 0.93), (0.3, 0.5), (0.12, 0.2)]
+)
 def test_interpolated_figures_match_solved_ones(size_ratio, position):
-    tabled, exact = Binary().shape((size_ratio, position)), Binary().exact_shape((size_ratio, position))
+    tabled, exact = (
+        Binary().shape((size_ratio, position)),
+        Binary().exact_shape((size_ratio, position)),
+    )
     assert tabled.omega2 == pytest.approx(exact.omega2, rel=1e-3)
     phases = np.linspace(0, 0.5, 20)
-    np.testing.assert_allclose(pyroche.light_curve(tabled, phases), pyroche.light_curve(exact, phases), rtol=1e-4)
+    np.testing.assert_allclose(
+        pyroche.light_curve(tabled, phases), pyroche.light_curve(exact, phases), rtol=1e-4
+    )
 
 
-@pytest.mark.parametrize(("q", "omega2", "aspect"), [(0.5, 0.27, 82), (0.1, 0.2, 88), (0.8, 0.01, 87)])
+@pytest.mark.parametrize(
+    ("q", "omega2", "aspect"), [(0.5, 0.27, 82), (0.1, 0.2, 88), (0.8, 0.01, 87)]
+)
 def test_a_synthetic_binary_is_recovered(q, omega2, aspect):
     shape = pyroche.solve(q, omega2)
     result = pyroche.fit(Photometry(*observed(shape, aspect=aspect, points=400), 0.01), 9.0)
@@ -115,7 +124,9 @@ def test_each_family_recovers_its_own_shapes(model, shape, name, value):
 def test_bands_get_zero_points_and_share_a_phase_slope(truth):
     times, mags = observed(truth)
     alpha, red = 0.2 + 0.25 * (times - EPOCH), np.arange(len(times)) % 2
-    data = Photometry(times, mags + 0.1 * alpha - 0.6 * red, 0.01, band=np.where(red, "r", "g"), alpha=alpha)
+    data = Photometry(
+        times, mags + 0.1 * alpha - 0.6 * red, 0.01, band=np.where(red, "r", "g"), alpha=alpha
+    )
     result = pyroche.fit(data, 9.0)
     assert_recovers(result, truth)
     assert within(result.parameters["phase_slope"], 0.1)
@@ -163,7 +174,9 @@ def test_the_albedo_gives_the_size(truth):
     data = Photometry(times, absolute, 0.003, band="V", distance_corrected=True)
     found = pyroche.fit(data, 9.0, albedo=0.25).parameters
     assert found["primary_radius"].value == pytest.approx(50, rel=0.01)
-    assert found["primary_mass"].value == pytest.approx(4.18879 * 50e3**3 * found["density"].value, rel=0.03)
+    assert found["primary_mass"].value == pytest.approx(
+        4.18879 * 50e3**3 * found["density"].value, rel=0.03
+    )
     assert warned(pyroche.fit(Photometry(times, mags, 0.01), 9.0, albedo=0.25), "no sizes")
 
 

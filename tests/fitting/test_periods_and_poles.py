@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from datafiles import QG298, outside
-from simulated import EPOCH, observed, seasons, within
 
 import pyroche
+from datafiles import QG298, outside
 from pyroche import Photometry, classical
 from pyroche.fitting.poles import angle_between
+from simulated import EPOCH, observed, seasons, within
 
 
 def pole_of(result):
@@ -42,7 +42,9 @@ def test_a_given_period_is_refined():
     assert period.value == pytest.approx(13.7744, abs=4e-4)
 
 
-@pytest.mark.parametrize(("period", "hint"), [(6.8872, "half the true"), (27.5488, "twice the true")])
+@pytest.mark.parametrize(
+    ("period", "hint"), [(6.8872, "half the true"), (27.5488, "twice the true")]
+)
 def test_a_period_that_is_off_by_two_is_noticed(period, hint):
     result = pyroche.fit(QG298, period, error=0.05)
     assert result.poor
@@ -56,14 +58,22 @@ def test_the_pole_of_a_binary_is_found_and_predicts_another_season():
     assert angle_between(pole_of(result), (70, -50)) < 2
     assert within(result.parameters["period"], 8.12345)
     assert within(result.parameters["omega2"], 0.25)
-    assert angle_between((result.mirror_pole.longitude, result.mirror_pole.latitude), (250, -50)) < 30
+    assert (
+        angle_between((result.mirror_pole.longitude, result.mirror_pole.latitude), (250, -50)) < 30
+    )
     assert "aspect" not in result.parameters
     assert not result.poor
 
     # The fit's spin is in DAMIT's convention, so the public functions give the same curve.
-    spin = {"pole": pole_of(result), "period": result.parameters["period"].value, "epoch": result.epoch}
+    spin = {
+        "pole": pole_of(result),
+        "period": result.parameters["period"].value,
+        "epoch": result.epoch,
+    }
     views = (pyroche.body_frame(v, data.time, **spin) for v in (data.observer, data.sun))
-    flux = pyroche.flux(result.shape, *views, lambert_fraction=result.parameters["lambert_fraction"].value)
+    flux = pyroche.flux(
+        result.shape, *views, lambert_fraction=result.parameters["lambert_fraction"].value
+    )
     model = np.array(result.zero_points)[data.curve] - 2.5 * np.log10(flux)
     assert np.std(data.mag - model - result.residuals) < 2e-3
     with pytest.raises(pyroche.InputError, match="ephemeris"):
@@ -80,5 +90,7 @@ def test_pole_and_period_are_found_together():
 def test_hermiones_pole(quiet):
     result = pyroche.fit(outside("damit/121_hermione.lc"), 5.5509, model="ellipsoid")
     assert angle_between(pole_of(result), (3, 14)) < 10
-    assert angle_between((result.mirror_pole.longitude, result.mirror_pole.latitude), (185, 35)) < 10
+    assert (
+        angle_between((result.mirror_pole.longitude, result.mirror_pole.latitude), (185, 35)) < 10
+    )
     assert result.rms < 0.035

@@ -2,11 +2,11 @@ import json
 
 import numpy as np
 import pytest
-from datafiles import QG298, ROOT
-from simulated import observed
 
 import pyroche
-from pyroche import Photometry, classical
+from datafiles import QG298, ROOT
+from pyroche import Photometry
+from simulated import observed
 
 
 def test_the_posterior_converges_around_the_best_fit(qg298_sampled):
@@ -17,12 +17,14 @@ def test_the_posterior_converges_around_the_best_fit(qg298_sampled):
     assert not any("rough" in warning for warning in qg298_sampled.warnings)
 
 
-def test_a_well_measured_posterior_matches_the_profile_and_repeats_with_its_seed():
-    data = Photometry(*observed(classical.jacobi(0.5), aspect=65, error=0.002, points=60), 0.002)
-    first, again = (pyroche.fit(data, 9.0, model="jacobi", sample=True, seed=3) for _ in range(2))
+def test_a_short_chain_is_called_unconverged_and_repeats_with_its_seed(pair, monkeypatch):
+    monkeypatch.setattr("pyroche.fitting.posterior._MOST_STEPS", 250)
+    data = Photometry(*observed(pair), 0.01)
+    first, again = (pyroche.fit(data, 9.0, sample=True, seed=3) for _ in range(2))
     assert first.posterior == again.posterior
-    sampled, profile = first.posterior.parameters["b_over_a"], first.parameters["b_over_a"]
-    assert sampled.high - sampled.low == pytest.approx(profile.high - profile.low, rel=0.25)
+    assert any("not converged" in warning for warning in first.warnings)
+    sampled, profile = first.posterior.parameters["q"], first.parameters["q"]
+    assert sampled.high - sampled.low == pytest.approx(profile.high - profile.low, rel=0.3)
 
 
 def test_a_saved_fit_comes_back_whole(qg298_sampled, tmp_path):
@@ -30,7 +32,9 @@ def test_a_saved_fit_comes_back_whole(qg298_sampled, tmp_path):
     loaded = pyroche.load(tmp_path / "fit.json")
     assert loaded == qg298_sampled
     np.testing.assert_array_equal(loaded.residuals, qg298_sampled.residuals)
-    np.testing.assert_array_equal(loaded.posterior.samples["q"], qg298_sampled.posterior.samples["q"])
+    np.testing.assert_array_equal(
+        loaded.posterior.samples["q"], qg298_sampled.posterior.samples["q"]
+    )
 
 
 def test_a_fit_of_every_released_format_opens_and_means_the_same():
@@ -40,7 +44,9 @@ def test_a_fit_of_every_released_format_opens_and_means_the_same():
     assert saved.verdict == "binary"
 
 
-@pytest.mark.parametrize(("key", "value"), [("vector", [0.5]), ("vector", [9, 1, 80, 0, 1]), ("tiles", -1)])
+@pytest.mark.parametrize(
+    ("key", "value"), [("vector", [0.5]), ("vector", [9, 1, 80, 0, 1]), ("tiles", -1)]
+)
 def test_a_damaged_fit_is_refused(qg298_fit, tmp_path, key, value):
     qg298_fit.save(path := tmp_path / "fit.json")
     document = json.loads(path.read_text())

@@ -1,9 +1,13 @@
 import numpy as np
-import published
 import pytest
-from datafiles import outside, reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+import published
+import pyroche
+from datafiles import outside, reference
+from pyroche.classical import Ellipsoid, EllipsoidPair
 from scenery import (
     all_laws,
     box,
@@ -15,16 +19,18 @@ from scenery import (
     random_views,
     unit,
 )
-from scipy.spatial.transform import Rotation
-
-import pyroche
-from pyroche.classical import Ellipsoid, EllipsoidPair
 
 
 def reference_views(name):
     rows = reference(name)
-    observers, suns = ([[row[f"{who}_{k}"] for k in "xyz"] for row in rows] for who in ("observer", "sun"))
-    return observers, suns, np.array([[r["backscatter"], r["lambert"], r["lommel_seeliger"]] for r in rows])
+    observers, suns = (
+        [[row[f"{who}_{k}"] for k in "xyz"] for row in rows] for who in ("observer", "sun")
+    )
+    return (
+        observers,
+        suns,
+        np.array([[r["backscatter"], r["lambert"], r["lommel_seeliger"]] for r in rows]),
+    )
 
 
 def test_the_pairs_fluxes_match_the_reference(pair):
@@ -62,7 +68,9 @@ def union_of_discs(r, d):
 def test_two_spheres_match_the_closed_form(r, aspect):
     phases = np.linspace(0, 0.5, 41)
     apart = 3 * np.sqrt(1 - (np.sin(np.radians(aspect)) * np.cos(2 * np.pi * phases)) ** 2)
-    found = pyroche.light_curve(EllipsoidPair((1, 1, 1), (r, r, r), 3), phases, aspect, "backscatter")
+    found = pyroche.light_curve(
+        EllipsoidPair((1, 1, 1), (r, r, r), 3), phases, aspect, "backscatter"
+    )
     np.testing.assert_allclose(found, [union_of_discs(r, d) for d in apart], rtol=2e-4)
 
 
@@ -84,7 +92,9 @@ def test_sun_and_observer_can_change_places(pair):
     observers, suns = random_views(1, 60)
     for mesh in pair.mesh(), lumpy(1):
         swapped = pyroche.flux(mesh, suns, observers, "lambert")
-        np.testing.assert_allclose(pyroche.flux(mesh, observers, suns, "lambert"), swapped, rtol=1e-9)
+        np.testing.assert_allclose(
+            pyroche.flux(mesh, observers, suns, "lambert"), swapped, rtol=1e-9
+        )
 
 
 def test_no_area_is_hidden_twice():
@@ -96,7 +106,9 @@ def test_faces_in_one_plane_count_once():
     twins = combined(box([0, 0, 0], [2, 1, 1]), box([1, 0, 0], [3, 1, 1]))
     whole = pyroche.Mesh(*box([0, 0, 0], [3, 1, 1]))
     views = random_views(2, 20)
-    np.testing.assert_allclose(all_laws(twins, *views), all_laws(whole, *views), rtol=1e-10, atol=1e-12)
+    np.testing.assert_allclose(
+        all_laws(twins, *views), all_laws(whole, *views), rtol=1e-10, atol=1e-12
+    )
 
 
 def test_a_fine_body_can_shade_a_coarse_one():
@@ -109,7 +121,9 @@ def test_a_fine_body_can_shade_a_coarse_one():
 def test_a_concave_body_matches_a_ray_cast(seed):
     (observer,), (sun,) = random_views(seed, 1)
     mesh = lumpy(seed, 180)
-    np.testing.assert_allclose(all_laws(mesh, observer, sun), cast_mesh(mesh, observer, sun), rtol=3e-3)
+    np.testing.assert_allclose(
+        all_laws(mesh, observer, sun), cast_mesh(mesh, observer, sun), rtol=3e-3
+    )
 
 
 @pytest.mark.parametrize("name", ["takahashi_ip", "lacerda_jewitt"])
@@ -131,7 +145,9 @@ def test_the_fast_path_matches_the_general_one(seed):
     tiles = random.choice([20, 320, 3000], 2)
     far = random.uniform(2.1, 4) * unit(random.normal(size=3))
     mesh = combined(random_ellipsoid(random, 0, tiles[0]), random_ellipsoid(random, far, tiles[1]))
-    observers, suns = (unit(far * random.choice([-1, 1], (40, 1)) + 1.5 * v) for v in random_views(seed, 40))
+    observers, suns = (
+        unit(far * random.choice([-1, 1], (40, 1)) + 1.5 * v) for v in random_views(seed, 40)
+    )
     assert mesh._scene.convex
     general = mesh._scene.fluxes(observers, suns, shortcuts=False)
     np.testing.assert_allclose(mesh._scene.fluxes(observers, suns), general, atol=1e-11)
@@ -167,15 +183,21 @@ def test_the_mixture_is_of_lommel_seeliger_and_lambert(pair):
 
 def test_the_body_frame_follows_damits_convention():
     spin = Rotation.from_euler("ZYZ", [40, 90 - 25, 10 + 360 * 0.3], degrees=True)
-    found = pyroche.body_frame(spin.apply([0.6, 0, 0.8]), [100.15], pole=(40, 25), period=12, epoch=100, rotation=10)
+    found = pyroche.body_frame(
+        spin.apply([0.6, 0, 0.8]), [100.15], pole=(40, 25), period=12, epoch=100, rotation=10
+    )
     np.testing.assert_allclose(found, [[0.6, 0, 0.8]], atol=1e-12)
 
 
 def test_eros_and_its_published_spin_give_its_real_curves(quiet):
     data = pyroche.read_photometry(outside("damit/433_eros.lc"))
     spin = {"pole": (17.24, 11.35), "period": 5.27025528, "epoch": 2451545, "rotation": 32.64}
-    views = (pyroche.body_frame(vectors, data.time, **spin) for vectors in (data.observer, data.sun))
-    flux = pyroche.flux(pyroche.read_mesh(outside("shapes/433_eros.tab")), *views, lambert_fraction=0.1)
+    views = (
+        pyroche.body_frame(vectors, data.time, **spin) for vectors in (data.observer, data.sun)
+    )
+    flux = pyroche.flux(
+        pyroche.read_mesh(outside("shapes/433_eros.tab")), *views, lambert_fraction=0.1
+    )
     misses = data.mag + 2.5 * np.log10(flux)
     assert np.median([misses[data.curve == k].std() for k in np.unique(data.curve)]) < 0.05
 

@@ -4,12 +4,12 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import programs
 import pytest
-from scenery import all_laws, lumpy, random_views
 
+import programs
 import pyroche
 from pyroche.native.core import available_levels
+from scenery import all_laws, lumpy, random_views
 
 
 def some_of_everything():

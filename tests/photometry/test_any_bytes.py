@@ -5,10 +5,10 @@ import json
 import warnings
 
 import numpy as np
-from datafiles import QG298
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from datafiles import QG298
 from pyroche.errors import PyrocheError, PyrocheWarning
 from pyroche.photometry import read_ephemeris, read_photometry, read_table, split_survey
 

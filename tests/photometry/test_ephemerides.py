@@ -7,11 +7,11 @@ import erfa
 import numpy as np
 import pytest
 from astropy.coordinates import BarycentricMeanEcliptic, SkyCoord
-from datafiles import QG298, outside
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
+from datafiles import QG298, outside
 from pyroche.errors import InputError, MissingExtra, PyrocheError, PyrocheWarning
 from pyroche.photometry import Photometry, geometry, query_horizons, read_ephemeris, read_photometry
 from pyroche.photometry.orbits import Orbit

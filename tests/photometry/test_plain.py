@@ -3,9 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from datafiles import QG298
 from numpy.testing import assert_allclose
 
+from datafiles import QG298
 from pyroche.errors import InputError, PyrocheWarning
 from pyroche.photometry import plain, read_photometry, read_table, text
 

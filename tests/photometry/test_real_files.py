@@ -3,9 +3,9 @@ import warnings
 
 import numpy as np
 import pytest
-from datafiles import QG298, outside
 from numpy.testing import assert_allclose
 
+from datafiles import QG298, outside
 from pyroche.photometry import read_photometry
 
 

@@ -2,11 +2,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from PIL import Image
-from simulated import seasons
 
 import pyroche
 from pyroche import plot
 from pyroche.fitting.maps import LEVELS, profile_map
+from simulated import seasons
 
 
 @pytest.fixture(autouse=True)
@@ -27,9 +27,14 @@ def test_the_lobes_meet_between_the_bodies(pair):
 
 def test_curves_are_drawn_on_the_axes_given(pair):
     _, (left, right) = plt.subplots(1, 2)
-    assert plot.light_curve(pair, law="lambert", ax=left).lines[0].get_ydata().min() == pytest.approx(0.3637, abs=1e-3)
+    assert plot.light_curve(pair, law="lambert", ax=left).lines[
+        0
+    ].get_ydata().min() == pytest.approx(0.3637, abs=1e-3)
     members = pyroche.sequence(0.6, count=4, tolerance=1e-3)
-    assert plot.sequence(members, "separation", ax=right).lines[0].get_ydata()[-1] == members.limit.omega2
+    assert (
+        plot.sequence(members, "separation", ax=right).lines[0].get_ydata()[-1]
+        == members.limit.omega2
+    )
 
 
 def test_the_animation_has_its_frames(pair, tmp_path):

@@ -2,12 +2,12 @@ import pickle
 
 import numpy as np
 import pytest
-from datafiles import outside
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from scenery import box, lumpy
 
 import pyroche
+from datafiles import outside
+from scenery import box, lumpy
 
 CUBE = box([0, 0, 0], [1, 2, 3])
 
@@ -99,14 +99,17 @@ def test_an_obj_file_is_read_however_it_was_saved(encoding, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "triangles"), [("433_eros.tab", 1708), ("216_kleopatra.obj", 2048), ("121_hermione.obj", 1800)]
+    ("name", "triangles"),
+    [("433_eros.tab", 1708), ("216_kleopatra.obj", 2048), ("121_hermione.obj", 1800)],
 )
 def test_real_shape_models_are_read(name, triangles):
     assert len(pyroche.read_mesh(outside(f"shapes/{name}")).triangles) == triangles
 
 
 @settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.sampled_from([".obj", ".ply", ".stl", ".tab"]), st.integers(0, 700), st.binary(max_size=12))
+@given(
+    st.sampled_from([".obj", ".ply", ".stl", ".tab"]), st.integers(0, 700), st.binary(max_size=12)
+)
 def test_any_bytes_give_a_mesh_or_a_clear_error(tmp_path, quiet, suffix, place, noise):
     path = tmp_path / f"a{suffix}"
     if suffix == ".tab":

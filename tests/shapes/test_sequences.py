@@ -3,9 +3,9 @@ import json
 
 import numpy as np
 import pytest
-from datafiles import ROOT
 
 import pyroche
+from datafiles import ROOT
 from pyroche import diagnostics
 from pyroche.base.constants import GRAVITATIONAL_CONSTANT
 
@@ -116,7 +116,9 @@ def test_files_of_every_released_format_open(name):
     saved = pyroche.load(ROOT / "tests" / "released" / name)
     found = saved if isinstance(saved, pyroche.Equilibrium) else saved[-2]
     fresh = pyroche.solve(found.q, found.omega2, density_ratio=found.density_ratio)
-    assert found.secondary.radius([-1, 0, 0]) == pytest.approx(fresh.secondary.radius([-1, 0, 0]), abs=1e-4)
+    assert found.secondary.radius([-1, 0, 0]) == pytest.approx(
+        fresh.secondary.radius([-1, 0, 0]), abs=1e-4
+    )
 
 
 def test_no_damage_to_a_saved_file_gets_past_a_clear_error(pair, tmp_path):

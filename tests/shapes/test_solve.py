@@ -2,17 +2,19 @@ import pickle
 
 import numpy as np
 import pytest
-from datafiles import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from solver_scan import faults
 
 import pyroche
+from datafiles import reference
 from pyroche import classical
 from pyroche.shapes.equilibrium import summary
+from solver_scan import faults
 
 
-@pytest.mark.parametrize("row", reference("equilibria.csv"), ids=lambda r: f"{r['q']}-{r['omega2']}")
+@pytest.mark.parametrize(
+    "row", reference("equilibria.csv"), ids=lambda r: f"{r['q']}-{r['omega2']}"
+)
 def test_equilibria_match_the_reference(row):
     found = summary(pyroche.solve(row["q"], row["omega2"], density_ratio=row["density_ratio"]))
     for name, value in row.items():
@@ -28,7 +30,9 @@ def test_limits_match_the_reference(row):
         assert found[name] == pytest.approx(value, abs=1e-5 if name == "omega2" else 2e-4), name
 
 
-@pytest.mark.parametrize(("q", "fraction"), [(0.97, 0.9995), (0.45, 0.99), (0.03, 0.999), (0.8, 0.3)])
+@pytest.mark.parametrize(
+    ("q", "fraction"), [(0.97, 0.9995), (0.45, 0.99), (0.03, 0.999), (0.8, 0.3)]
+)
 def test_the_default_is_as_accurate_between_the_rows(q, fraction):
     omega2 = fraction * pyroche.roche_limit(q).omega2
     default, tight = (summary(pyroche.solve(q, omega2, tolerance=t)) for t in (None, 1e-8))

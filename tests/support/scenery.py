@@ -78,7 +78,10 @@ def cast_ellipsoids(bodies, observer, sun, side=1200):
     points += [(low + high) / 2, 0, 0]
     depths = exits(points, observer)
     hit = np.isfinite(depths.max(axis=0))
-    which, surface = depths.argmax(axis=0)[hit], points[hit] + np.outer(depths.max(axis=0)[hit], observer)
+    which, surface = (
+        depths.argmax(axis=0)[hit],
+        points[hit] + np.outer(depths.max(axis=0)[hit], observer),
+    )
     axes, centres = np.array([a for a, _ in bodies]), np.array([[x, 0, 0] for _, x in bodies])
     normals = unit((surface - centres[which]) / axes[which] ** 2)
     lit = exits(surface, sun).max(axis=0) < 1e-9

@@ -46,5 +46,9 @@ def seasons(shape, period, pole, *, nights=10, each=25, error=0.01, seed=0):
 
 def within(estimate, truth, sigmas=3.5):
     """Whether the truth is within so many of the interval's own half-widths."""
-    reach = (estimate.high - estimate.value) if truth > estimate.value else (estimate.value - estimate.low)
+    reach = (
+        (estimate.high - estimate.value)
+        if truth > estimate.value
+        else (estimate.value - estimate.low)
+    )
     return abs(truth - estimate.value) <= sigmas * reach + 1e-9

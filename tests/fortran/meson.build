@@ -1,0 +1,9 @@
+test('the core as a library', executable(
+  'check_core', 'check_core.f90',
+  fortran_args: fortran_flags, link_with: cores['baseline'], dependencies: core_dependencies,
+), timeout: 0)
+
+foreach namelist : ['runs/namelists/pair', 'runs/namelists/sequence', 'runs/namelists/light_curve',
+                    'tests/fortran/blocked_grid', 'tests/fortran/to_the_limit', 'tests/fortran/tiny_and_wide']
+  test(namelist, driver, args: meson.project_source_root() / namelist + '.nml', timeout: 0)
+endforeach

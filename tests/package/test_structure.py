@@ -1,0 +1,74 @@
+import ast
+import re
+
+import programs
+from datafiles import ROOT
+
+# Each layer may import only from those on earlier lines.
+LAYERS = [
+    {"errors"},
+    {"base"},
+    {"native", "photometry"},
+    {"shapes"},
+    {"classical", "light", "diagnostics"},
+    {"fitting"},
+    {"batch", "plot", "report", "loading"},
+    {"cli", "sorcha"},
+    {"__main__", "__init__"},
+]
+HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
+SOURCES = sorted((ROOT / "pyroche").rglob("*.py"))
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {module_name(path): path for path in SOURCES}
+
+
+def imports(path):
+    """The package's modules that a file imports at run time."""
+    tree = ast.parse(path.read_text())
+    tree.body = [
+        n for n in tree.body if not (isinstance(n, ast.If) and "TYPE_CHECKING" in ast.dump(n.test))
+    ]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.module in MODULES:
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in MODULES else node.module for name in names)
+
+
+def layer(module):
+    return [*module.split("."), "__init__"][1]
+
+
+def test_imports_run_one_way_between_layers():
+    for module, path in MODULES.items():
+        for imported in imports(path):
+            same = layer(imported) == layer(module)
+            assert same or HEIGHT[layer(imported)] < HEIGHT[layer(module)], (module, imported)
+
+
+def test_no_imports_run_in_a_circle():
+    from graphlib import TopologicalSorter
+
+    graph = {module: set(imports(path)) for module, path in MODULES.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_only_the_driver_can_stop_print_or_keep_state():
+    forbidden = re.compile(r"^[^!]*\b(stop|print|save|common)\b|^[^!]*\bwrite *\(", re.MULTILINE)
+    sources = [path for path in (ROOT / "fortran").glob("*/*.f90") if path.parent.name != "driver"]
+    assert len(sources) > 30
+    assert [path.name for path in sources if forbidden.search(path.read_text())] == []
+
+
+def test_solving_and_fitting_load_no_plotting_or_table_library(tmp_path):
+    code = """
+import sys, pyroche
+pyroche.light_curve(pyroche.solve(0.6, 0.3), [0.1])
+pyroche.fit(pyroche.example_file(), 13.7744, model="jacobi")
+print(sorted({"astropy", "matplotlib", "pandas", "rich", "scipy_openblas32", "trimesh"} & set(sys.modules)))
+"""
+    assert programs.python(code, tmp_path) == "[]\n"
