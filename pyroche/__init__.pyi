@@ -25,6 +25,8 @@ from .light.fluxes import light_curve as light_curve
 from .light.views import body_frame as body_frame
 from .loading import load as load
 from .native.threads import limit_threads as limit_threads
+from .photometry import Ephemeris as Ephemeris
+from .photometry import Geometry as Geometry
 from .photometry import Photometry as Photometry
 from .photometry import query_horizons as query_horizons
 from .photometry import read_ephemeris as read_ephemeris
