@@ -4,7 +4,7 @@ program driver
   use kinds, only: dp
   use build_settings, only: version
   use constants, only: pi
-  use continuation, only: distant_spheres, reach_omega2
+  use continuation, only: distant_spheres, reach_omega2, reach_stretch
   use driver_input, only: read_request, request
   use driver_output, only: properties_of, property_names, write_named, write_table
   use equations, only: condition, given_omega2
@@ -89,7 +89,7 @@ contains
     select case (status)
     case (past_sequence_end)
       message = message//" is beyond the Roche limit, which is about "// &
-                text_of(anint(1.0e5_dp*roche_limit(wanted, wanted%omega2(member), job))/1.0e5_dp)
+                text_of(anint(1.0e5_dp*roche_limit(wanted, job))/1.0e5_dp)
     case (out_of_memory)
       message = message//" needs more memory than there is"
     case default
@@ -97,28 +97,26 @@ contains
     end select
   end function failure
 
-  !> The limit for a message, by bisection from a value that is known to be beyond it.
-  real(dp) function roche_limit(wanted, beyond, job) result(low)
+  !> The limit for a message: stride along the sequence, and halve each stride that passes it.
+  real(dp) function roche_limit(wanted, job)
     type(request), intent(in) :: wanted
-    real(dp), intent(in) :: beyond
     type(job_control), intent(in) :: job
     type(equilibrium) :: pair, trial
-    real(dp) :: high
+    real(dp) :: stride
     integer :: status
 
     pair = distant_spheres(wanted%q, wanted%density_ratio)
-    low = 0
-    high = beyond
-    do while (high - low > 3.0e-6_dp)
+    stride = 0.2_dp
+    do while (stride > 1.0e-3_dp)
       trial = pair
-      call reach_omega2(trial, (low + high)/2, wanted%tolerance, job, status)
-      if (status == success) then
+      call reach_stretch(trial, pair%stretch + stride, 1.0e-4_dp, job, status)
+      if (status == success .and. trial%slope > 0) then
         pair = trial
-        low = pair%orbit%omega2
       else
-        high = (low + high)/2
+        stride = stride/2
       end if
     end do
+    roche_limit = pair%orbit%omega2
   end function roche_limit
 
   subroutine write_results(wanted, pairs, job)

@@ -76,22 +76,29 @@ contains
     real(dp), intent(in) :: omega2, tolerance
     type(job_control), intent(in) :: job
     integer, intent(out) :: status
+    ! Rougher figures are quicker, but may mislead nearer to the end than this, in elasticity.
+    real(dp), parameter :: tolerances(2) = [rough_tolerance, 1.0e-4_dp], &
+      margins(2) = [0.15_dp, 0.02_dp]
     type(equilibrium) :: trial
+    integer :: tier
 
-    call climb(pair, omega2, max(tolerance, rough_tolerance), job, status)
-    if (status == success .and. elasticity(pair) > 0.15_dp .and. &
-        all(pair%survey%tip_gravity > 3*full_lobe_gravity)) then
-      trial = pair
-      call solve_in_harmonics(trial, condition(given_omega2, omega2), tolerance, job, status)
-      if (status == success .and. trial%slope <= 0) status = not_converged
-      if (status == success) pair = trial
-      if (status /= not_converged) return
-    end if
-    if (all(status /= [success, not_converged, past_sequence_end])) return
+    do tier = 1, size(tolerances)
+      call climb(pair, omega2, max(tolerance, tolerances(tier)), job, status)
+      if (status == success .and. elasticity(pair) > margins(tier) .and. &
+          all(pair%survey%tip_gravity > 3*full_lobe_gravity)) then
+        trial = pair
+        call solve_in_harmonics(trial, condition(given_omega2, omega2), tolerance, job, status)
+        if (status == success .and. trial%slope <= 0) status = not_converged
+        if (status == success) pair = trial
+        if (status /= not_converged) return
+      end if
+      if (all(status /= [success, not_converged, past_sequence_end])) return
+      call reach_stretch(pair, (1 - margins(tier)/3)*pair%stretch, &
+                         merge(tolerance, max(tolerance, tolerances(2)), tier == 2), job, status)
+      if (status /= success) return
+    end do
 
-    ! Near the end of the sequence the rough figures may mislead: climb again, at full accuracy.
-    call reach_stretch(pair, 0.9_dp*pair%stretch, tolerance, job, status)
-    if (status == success) call climb(pair, omega2, tolerance, job, status)
+    call climb(pair, omega2, tolerance, job, status)
     if (status /= success) return
     if (abs(pair%orbit%omega2/omega2 - 1) > 1.0e-9_dp) then
       call solve_in_harmonics(pair, condition(given_omega2, omega2), tolerance, job, status)

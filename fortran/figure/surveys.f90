@@ -50,12 +50,27 @@ contains
     trapezoid = [0.5_dp, spread(1.0_dp, 1, spokes - 1), 0.5_dp]/spokes
     alternating = trapezoid*[((-1)**i, i=0, spokes)]
     units = densities(pair%orbit)*mean_radii(pair%orbit)**2
-    survey%potential = units(k)*sum(matmul(trapezoid, potential)*sin(polar))/sum(sin(polar))
+    survey%potential = units(k)*sum(matmul(trapezoid, potential)*clenshaw_curtis(polar))
     survey%spread = (maxval(potential) - minval(potential))/unit_sphere_volume
     survey%azimuthal_spread = 2*maxval(abs(matmul(alternating, potential)))/unit_sphere_volume
     survey%tip_gravity = inward(0, 0)/unit_sphere_volume
     survey%far_gravity = inward(0, rings)/unit_sphere_volume
   end function survey_of
+
+  !> Weights for the mean over a sphere, from rings at even steps in angle from pole to pole.
+  pure function clenshaw_curtis(polar) result(weights)
+    real(dp), intent(in) :: polar(0:)
+    real(dp) :: weights(0:ubound(polar, 1))
+    integer :: n, j
+
+    n = ubound(polar, 1)
+    weights = 1
+    do j = 1, n/2
+      weights = weights - merge(1, 2, 2*j == n)*cos(2*j*polar)/(4*j**2 - 1)
+    end do
+    weights([0, n]) = weights([0, n])/2
+    weights = weights/n
+  end function clenshaw_curtis
 
   !> The whole potential and the inward radial gravity, (azimuth, ring), in the body's own units.
   pure subroutine surface_field(pair, k, companion, rings, azimuths, potential, inward)

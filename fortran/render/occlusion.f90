@@ -6,7 +6,7 @@ module occlusion
   use kinds, only: dp
   use adjacency, only: next_corner
   use polygons, only: highest, keep_positive, most_corners, polygon, share_of_tile, start_whole
-  use screens, only: screen, screen_tile
+  use screens, only: screen, screen_tile, undivided
   implicit none
   private
   public :: blocker_list, find_blockers, clear_share
@@ -27,6 +27,9 @@ module occlusion
     integer :: count = 0
     type(blocker), allocatable :: blockers(:)
     type(pending_piece), allocatable :: stack(:)
+    !> A tile may be in several bins. It has been met in this search if it is marked `search`.
+    integer :: search = 0
+    integer, allocatable :: last_met(:), nearby(:)
   end type blocker_list
 
   !> Round-off in a distance, in bin widths, and in a share of a tile.
@@ -39,79 +42,115 @@ contains
     type(screen), intent(in) :: view
     integer, intent(in) :: tile
     type(blocker_list), intent(inout) :: list
-    integer :: i, j, bin, k
-    logical :: blocks
+    integer :: i, j, bin
 
     if (view%place(tile) == 0) return
     if (.not. allocated(list%blockers)) allocate (list%blockers(64), list%stack(64))
     associate (far => view%tiles(view%place(tile)))
+      if (is_buried(view, far)) then
+        list%count = 1
+        list%blockers(1)%count = 0  ! with no edge, it hides everything
+        return
+      end if
+      call next_search(list, view%count)
+      list%last_met(view%place(tile)) = list%search
       do j = int(far%low(2)), int(far%high(2))
         do i = int(far%low(1)), int(far%high(1))
           bin = 1 + i + j*view%columns
-          do k = view%starts(bin), view%starts(bin + 1) - 1
-            associate (near => view%tiles(view%members(k)))
-              if (near%high(3) < far%low(3) - noise) exit
-              if (min(near%high(1) - far%low(1), far%high(1) - near%low(1), &
-                      near%high(2) - far%low(2), far%high(2) - near%low(2)) <= 0) cycle
-              if (near%tile == tile .or. seen_before(view, near, far, i, j)) cycle
-              if (list%count == size(list%blockers)) list%blockers = [list%blockers, list%blockers]
-              call make_blocker(near, far, list%blockers(list%count + 1), blocks)
-              if (blocks) list%count = list%count + 1
-            end associate
-          end do
+          if (far%low(3) > view%divide(bin)) cycle
+          call search_bin(view%tiles, view%members(view%starts(bin):view%starts(bin + 1) - 1), &
+                          far, list)
         end do
       end do
     end associate
   end subroutine find_blockers
 
-  !> Whether the two tiles have met in an earlier bin than (i, j). Both are listed in every bin that
-  !> their boxes share, unless it lists nothing.
-  pure logical function seen_before(view, near, far, i, j)
+  !> Whether the tile lies behind a whole layer in every bin that it touches.
+  pure logical function is_buried(view, far)
     type(screen), intent(in) :: view
-    type(screen_tile), intent(in) :: near, far
-    integer, intent(in) :: i, j
-    integer :: left, right, row, start
+    type(screen_tile), intent(in) :: far
+    real(dp) :: divide
+    integer :: i, j
 
-    left = int(max(near%low(1), far%low(1)))
-    right = int(min(near%high(1), far%high(1)))
-    seen_before = .true.
-    do row = int(max(near%low(2), far%low(2))), j
-      start = 1 + row*view%columns
-      if (view%starts(start + merge(i, right + 1, row == j)) > view%starts(start + left)) return
+    is_buried = .false.
+    do j = int(far%low(2)), int(far%high(2))
+      do i = int(far%low(1)), int(far%high(1))
+        divide = view%divide(1 + i + j*view%columns)
+        if (divide >= undivided .or. far%high(3) > divide) return
+      end do
     end do
-    seen_before = .false.
-  end function seen_before
+    is_buried = .true.
+  end function is_buried
+
+  !> Start a search in which no tile has been met yet.
+  pure subroutine next_search(list, tiles)
+    type(blocker_list), intent(inout) :: list
+    integer, intent(in) :: tiles
+
+    list%search = list%search + 1
+    if (allocated(list%last_met)) then
+      if (size(list%last_met) >= tiles .and. list%search < huge(1)) return
+    end if
+    list%search = 1
+    list%last_met = spread(0, 1, 2*tiles)
+    list%nearby = list%last_met
+  end subroutine next_search
+
+  pure subroutine search_bin(tiles, members, far, list)
+    type(screen_tile), intent(in), contiguous :: tiles(:)
+    integer, intent(in), contiguous :: members(:)
+    type(screen_tile), intent(in) :: far
+    type(blocker_list), intent(inout) :: list
+    real(dp) :: overlap
+    integer :: k, count
+    logical :: blocks
+
+    count = 0
+    do k = 1, size(members)  ! gathered without a branch, which no processor could predict
+      associate (near => tiles(members(k)))
+        if (near%high(3) < far%low(3) - noise) exit
+        overlap = min(near%high(1) - far%low(1), far%high(1) - near%low(1), &
+                      near%high(2) - far%low(2), far%high(2) - near%low(2))
+      end associate
+      list%nearby(count + 1) = members(k)
+      count = count + merge(1, 0, overlap > 0)*min(list%search - list%last_met(members(k)), 1)
+      list%last_met(members(k)) = list%search
+    end do
+    do k = 1, count
+      if (list%count == size(list%blockers)) list%blockers = [list%blockers, list%blockers]
+      call make_blocker(tiles(list%nearby(k)), far, list%blockers(list%count + 1), blocks)
+      if (blocks) list%count = list%count + 1
+    end do
+  end subroutine search_bin
 
   pure subroutine make_blocker(near, far, made, blocks)
     type(screen_tile), intent(in) :: near, far
     type(blocker), intent(out) :: made
     logical, intent(out) :: blocks
-    real(dp) :: values(3), dx, dy, margin
-    integer :: edge
+    real(dp) :: values(3, 4), margins(4), highs(4), lows(4), dx, dy
+    integer :: k
 
-    blocks = .false.
-    made%count = 0
-    values = near%normal(1)*(near%x(1) - far%x) + near%normal(2)*(near%y(1) - far%y) &
-             + near%normal(3)*(near%z(1) - far%z)
-    if (max(values(1), values(2), values(3)) <= noise) then
-      ! Of two tiles in one plane, the earlier hides the later.
-      if (min(values(1), values(2), values(3)) < -noise .or. near%tile > far%tile) return
-    else if (min(values(1), values(2), values(3)) < -noise) then
-      made%count = 1
-      made%at_corners(:, 1) = values
-    end if
-
-    do edge = 1, 3
-      dx = near%x(next_corner(edge)) - near%x(edge)
-      dy = near%y(next_corner(edge)) - near%y(edge)
-      values = dx*(far%y - near%y(edge)) - dy*(far%x - near%x(edge))
-      margin = noise*(abs(dx) + abs(dy))
-      if (max(values(1), values(2), values(3)) <= margin) return
-      if (min(values(1), values(2), values(3)) >= -margin) cycle
-      made%count = made%count + 1
-      made%at_corners(:, made%count) = values
+    do k = 1, 3
+      dx = near%x(next_corner(k)) - near%x(k)
+      dy = near%y(next_corner(k)) - near%y(k)
+      values(:, k) = dx*(far%y - near%y(k)) - dy*(far%x - near%x(k))
+      margins(k) = noise*(abs(dx) + abs(dy))
     end do
-    blocks = .true.
+    values(:, 4) = near%normal(1)*(near%x(1) - far%x) + near%normal(2)*(near%y(1) - far%y) &
+                   + near%normal(3)*(near%z(1) - far%z)
+    margins(4) = noise
+    highs = max(values(1, :), values(2, :), values(3, :)) - margins
+    made%count = 0
+    blocks = min(highs(1), highs(2), highs(3)) > 0
+    if (.not. blocks) return
+
+    lows = min(values(1, :), values(2, :), values(3, :)) + margins
+    ! Of two tiles in one plane, the earlier hides the later.
+    blocks = highs(4) > 0 .or. (lows(4) >= 0 .and. near%tile < far%tile)
+    do k = 1, 4
+      made%at_corners(:, made%count + 1) = values(:, k)
+      made%count = made%count + merge(1, 0, lows(k) < 0)
+    end do
   end subroutine make_blocker
 
   !> The share of the tile that none of the listed blockers hides. The list is emptied.
@@ -125,7 +164,7 @@ contains
     share = 1
     if (list%count == 0) return
     share = 0
-    top = 1
+    top = merge(0, 1, list%blockers(1)%count == 0)
     call start_whole(list%stack(1)%piece)
     list%stack(1)%next = 1
     do while (top > 0)

@@ -12,6 +12,8 @@ module screens
   private
   public :: screen, screen_tile, project_scene
 
+  real(dp), parameter, public :: undivided = huge(1.0_dp)
+
   !> A tile that faces the viewer and touches a bin where layers may overlap.
   type :: screen_tile
     real(dp) :: low(3), high(3)  !< its box; z grows toward the viewer
@@ -30,6 +32,9 @@ module screens
     !> Bin b = 1 + i + j columns holds members(starts(b):starts(b + 1) - 1), nearest first.
     integer :: columns = 0, rows = 0
     integer, allocatable :: starts(:), members(:)
+    !> In a bin that whole layers cover, tiles in front of this depth are seen and those behind it
+    !> are hidden. In other bins it is `undivided`.
+    real(dp), allocatable :: divide(:)
   end type screen
 
 contains
@@ -39,6 +44,7 @@ contains
     real(dp), intent(in) :: toward(3)
     type(screen), intent(inout) :: view  !< its arrays are kept from view to view
     logical, allocatable :: contested(:, :)
+    real(dp), allocatable :: contour(:, :)
     integer :: p, n
 
     n = size(mesh%twins, 2)
@@ -49,9 +55,11 @@ contains
         cosines(mesh%patches(p), toward) > least_cosine
     end do
     allocate (contested(0:view%columns - 1, 0:view%rows - 1))
-    call mark_contested(contour_of(mesh, view), contested)
+    allocate (contour, source=contour_of(mesh, view))
+    call mark_contested(contour, contested)
     call collect_tiles(mesh, toward, running_totals(contested), view)
     call fill_bins(contested, view)
+    call divide_bins(contour, view)
   end subroutine project_scene
 
   !> Lay a grid of about one bin for every four tiles over the mesh.
@@ -208,4 +216,60 @@ contains
     end do
     view%starts = starts
   end subroutine fill_bins
+
+  !> No layer ends within a bin that the contour misses, so each covers it. If a gap in depth parts
+  !> the nearest layer from the next, that settles every tile there without any clipping.
+  pure subroutine divide_bins(contour, view)
+    real(dp), intent(in), contiguous :: contour(:, :)
+    type(screen), intent(inout) :: view
+    logical :: crossed(0:view%columns - 1, 0:view%rows - 1)
+    real(dp) :: divide(size(crossed))
+    integer :: k, i, j, bin
+
+    crossed = .false.
+    do k = 1, size(contour, 2)
+      associate (x => contour(1::2, k), y => contour(2::2, k))
+        crossed(int(minval(x)):int(maxval(x)), int(minval(y)):int(maxval(y))) = .true.
+      end associate
+    end do
+    divide = undivided
+    do j = 0, view%rows - 1
+      do i = 0, view%columns - 1
+        bin = 1 + i + j*view%columns
+        if (crossed(i, j) .or. view%starts(bin) == view%starts(bin + 1)) cycle
+        divide(bin) = gap_behind_first_layer( &
+          view%tiles, view%members(view%starts(bin):view%starts(bin + 1) - 1), i + 0.5_dp, &
+            j + 0.5_dp)
+      end do
+    end do
+    view%divide = divide
+  end subroutine divide_bins
+
+  !> Each layer has one tile over the bin's centre (x, y), and its tiles overlap in depth.
+  pure real(dp) function gap_behind_first_layer(tiles, members, x, y) result(depth)
+    type(screen_tile), intent(in), contiguous :: tiles(:)
+    integer, intent(in), contiguous :: members(:)
+    real(dp), intent(in) :: x, y
+    real(dp) :: back, dx(3), dy(3)
+    integer :: k, layers
+
+    depth = undivided
+    back = huge(1.0_dp)
+    layers = 0
+    do k = 1, size(members)
+      associate (tile => tiles(members(k)))
+        if (layers == 1 .and. tile%high(3) < back - 1.0e-6_dp) then
+          depth = (tile%high(3) + back)/2
+          return
+        end if
+        back = min(back, tile%low(3))
+        dx = tile%x - x
+        dy = tile%y - y
+        ! A centre on an edge counts for both its tiles, which only sends the bin the long way.
+        layers = layers + merge(1, 0, min(dx(1)*dy(2) - dy(1)*dx(2), dx(2)*dy(3) - dy(2)*dx(3), &
+                                          dx(3)*dy(1) - dy(3)*dx(1)) > -1.0e-9_dp)
+      end associate
+      if (layers > 1) return
+    end do
+  end function gap_behind_first_layer
 end module screens

@@ -27,7 +27,7 @@ class Folded:
 def fold(state: FitState) -> Folded:
     """Return the data at zero phase angle, on the scale of the curve with the most points.
 
-    Where the view changes, the model is that of the days with the most signal. If those hold few of the
+    Where the view changes, the model is that of the days with the most signal. If those hold few
     points, all are shown instead, each moved onto that curve by the model.
     """
     model = state.model()

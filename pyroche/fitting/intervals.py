@@ -19,8 +19,8 @@ Quantity = Callable[[Floats], float]
 _DERIVED = ("omega2", "c_over_a")  # which no single parameter settles
 _STIFFNESS = 3  # of the pull, over that of the data
 _MOST_PULLS = 7
-_LINEAR = 1.15
-_CLOSE = 1.3  # a rise within this factor of the one wanted is scaled to it
+_LINEAR = 1.1
+_CLOSE = 1.2  # a rise within this factor of the one wanted is scaled to it
 
 
 def outline(best: Solution, rise: float) -> tuple[list[Floats], Solution]:

@@ -66,16 +66,13 @@ def polish(
             slopes = jacobian(deviates, vector, model, held) * scales[held:]
         trial, promised = best_step(slopes, values, vector)
         outcome = deviates(trial)
-        gain = values @ values - outcome @ outcome
-        length = np.sum(((trial - vector) / scales) ** 2)
+        gain = float(values @ values - outcome @ outcome)
+        length = float(np.sum(((trial - vector) / scales) ** 2))
         if gain > 0:
             vector, values = trial, outcome
         if promised < precision:
             break
-        if gain < promised / 4:  # enough damping to about halve such a step
-            damping = max(4 * damping, promised / length)
-        elif gain > 3 * promised / 4:
-            damping /= 5
+        damping = _next_damping(damping, gain, promised, length)
         if gain > 0:
             linear = abs(gain - promised) < max(precision, min(_LINEAR * promised, 10 * precision))
             if linear and best_step(slopes, values, vector)[1] < precision:
@@ -94,6 +91,12 @@ def jacobian(
     # From the last parameter back, so that those that need no new rendering come first.
     columns = [(function(vector + row) - here) / row.sum() for row in np.diag(steps)[held:][::-1]]
     return np.column_stack(columns[::-1])
+
+
+def _next_damping(damping: float, gain: float, promised: float, squared_length: float) -> float:
+    if gain < promised / 4:  # enough to about halve such a step
+        return max(4 * damping, promised / squared_length)
+    return damping / 5 if gain > 3 * promised / 4 else damping
 
 
 def _least_in_box(normal: Floats, gradient: Floats, low: Floats, high: Floats) -> Floats:

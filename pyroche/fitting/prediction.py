@@ -14,6 +14,7 @@ from pyroche.fitting.sky import Sky
 from pyroche.fitting.state import FitState
 from pyroche.native.threads import parallel_map, serial_blas
 from pyroche.photometry import Photometry, read_ephemeris
+from pyroche.photometry.reductions import light_time
 
 _MOST_TIMES = 100_000
 _DRAWS = 100
@@ -98,8 +99,9 @@ def _circumstances(state: FitState, dates: Floats, ephemeris: Any, pole: bool) -
     if ephemeris is not None:
         return blank.with_geometry(read_ephemeris(ephemeris))
 
-    nearest = np.round(np.interp(dates, data.time, np.arange(len(data)))).astype(np.intp)
-    if (far := np.abs(dates - data.time[nearest]).max()) > _NEAR_DAYS:
+    arrivals = data.time + np.nan_to_num(light_time(data)) * data.light_time_corrected
+    nearest = np.round(np.interp(dates, arrivals, np.arange(len(data)))).astype(np.intp)
+    if (far := np.abs(dates - arrivals[nearest]).max()) > _NEAR_DAYS:
         if pole:
             raise InputError(
                 f"a date is {far:.0f} days from any data, and with a fitted pole the curve depends "
@@ -109,7 +111,7 @@ def _circumstances(state: FitState, dates: Floats, ephemeris: Any, pole: bool) -
             _warn("with no ephemeris, the distances and phase angle are those of the nearest data")
     geometry: dict[str, Any] = {
         name: getattr(data, name)[nearest]
-        for name in ("r", "delta", "alpha", "sun", "observer")
+        for name in ("r", "delta", "alpha", "sun", "observer", "light_time", "distance_modulus")
         if getattr(data, name) is not None
     }
     return replace(blank, **geometry)

@@ -15,7 +15,10 @@ from pyroche.fitting.observations import Observations
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
 
-_MEASURED = ("time", "mag", "error", "r", "delta", "alpha", "sun", "observer", "exposure")
+_MEASURED = (
+    *("time", "mag", "error", "exposure", "r", "delta", "alpha", "sun", "observer"),
+    *("light_time", "distance_modulus"),
+)
 _LABELS = ("band", "curve", "relative", "light_time_corrected", "distance_corrected")
 
 

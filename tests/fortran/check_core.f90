@@ -39,7 +39,8 @@ contains
       vertices(:, points + i) = sphere(:, i) + [separation, 0.0_dp, 0.0_dp]
       suns(:, i) = sphere(:, min(i + mod(i, 3), points))
     end do
-    call prepare_scene(vertices, reshape([triangles, triangles + points], [3, 2*tiles]), mesh, status)
+    call prepare_scene(vertices, reshape([triangles, triangles + points], [3, 2*tiles]), mesh, &
+                       status)
     call require(status == success, "the scene is sound")
     call render(mesh, sphere, suns, job_control(threads=2), forward, status)
     call render(mesh, suns, sphere, job_control(threads=2), backward, status, shortcuts=.false.)

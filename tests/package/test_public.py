@@ -1,4 +1,4 @@
-"""What is public is promised for good. tests/released/public.txt may gain lines, but never lose one."""
+"""What is public is promised for good: tests/released/public.txt may only gain lines."""
 
 import argparse
 import dataclasses

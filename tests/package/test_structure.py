@@ -1,5 +1,6 @@
 import ast
 import re
+from graphlib import TopologicalSorter
 
 import programs
 from datafiles import ROOT
@@ -51,8 +52,6 @@ def test_imports_run_one_way_between_layers():
 
 
 def test_no_imports_run_in_a_circle():
-    from graphlib import TopologicalSorter
-
     graph = {module: set(imports(path)) for module, path in MODULES.items()}
     assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
 
@@ -69,6 +68,7 @@ def test_solving_and_fitting_load_no_plotting_or_table_library(tmp_path):
 import sys, pyroche
 pyroche.light_curve(pyroche.solve(0.6, 0.3), [0.1])
 pyroche.fit(pyroche.example_file(), 13.7744, model="jacobi")
-print(sorted({"astropy", "matplotlib", "pandas", "rich", "scipy_openblas32", "trimesh"} & set(sys.modules)))
+heavy = {"astropy", "matplotlib", "pandas", "rich", "scipy_openblas32", "trimesh"}
+print(sorted(heavy & set(sys.modules)))
 """
     assert programs.python(code, tmp_path) == "[]\n"

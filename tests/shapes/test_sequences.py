@@ -62,7 +62,10 @@ def test_a_wide_lobe_is_that_of_point_masses():
 def test_energy_changes_by_spin_times_the_change_in_angular_momentum(q, ratio):
     limit = pyroche.roche_limit(q, density_ratio=ratio).omega2
     for middle in 0.1 * limit, 0.95 * limit:
-        below, above = (pyroche.solve(q, middle * f, density_ratio=ratio) for f in (0.999, 1.001))
+        below, above = (
+            pyroche.solve(q, middle * f, density_ratio=ratio, tolerance=1e-7)
+            for f in (0.999, 1.001)
+        )
         slope = (above.energy - below.energy) / (above.angular_momentum - below.angular_momentum)
         assert slope == pytest.approx(np.sqrt(middle / (4 * np.pi)), rel=1e-4)
 
