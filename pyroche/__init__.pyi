@@ -15,6 +15,7 @@ from .fitting.estimates import Alias as Alias
 from .fitting.estimates import Estimate as Estimate
 from .fitting.estimates import MirrorPole as MirrorPole
 from .fitting.estimates import Posterior as Posterior
+from .fitting.estimates import ZeroPoint as ZeroPoint
 from .fitting.fitter import PeriodSearch as PeriodSearch
 from .fitting.fitter import find_period as find_period
 from .fitting.fitter import fit as fit

@@ -131,8 +131,9 @@ contains
       table(:, i) = properties_of(pairs(i))
     end do
     if (.not. wanted%is_sequence) call write_named(property_names, table(:, 1))
-    if (wanted%is_sequence .or. wanted%table /= "") &
+    if (wanted%is_sequence .or. wanted%table /= "") then
       call write_table(wanted%table, property_names, table)
+    end if
     if (wanted%curve%phases == 0) return
 
     allocate (curves(2 + law_count, wanted%curve%phases, size(pairs)), stat=failure)

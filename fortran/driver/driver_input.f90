@@ -140,10 +140,12 @@ contains
       call check_read(status, message, "output", "table, curves")
     end if
     if (table == path .or. curves == path) call quit(bad_input, "the output would overwrite "//path)
-    if (table /= "" .and. table == curves) &
+    if (table /= "" .and. table == curves) then
       call quit(bad_input, "table and curves must be two files")
-    if (curves /= "" .and. wanted%curve%phases == 0) &
+    end if
+    if (curves /= "" .and. wanted%curve%phases == 0) then
       call quit(bad_input, "curves needs a &light_curve group")
+    end if
     wanted%table = trim(table)
     wanted%curves = trim(curves)
   end subroutine read_output
@@ -152,8 +154,9 @@ contains
     integer, intent(in) :: status
     character(*), intent(in) :: message, group, keys
 
-    if (status /= 0) &
+    if (status /= 0) then
       call quit(bad_input, "in &"//group//": "//trim(message)//"; its keys are "//keys)
+    end if
   end subroutine check_read
 
   logical function given(value)

@@ -53,8 +53,9 @@ contains
     if (status == 0) write (unit, "('#', a23, *(1x, a24), :)", iostat=status, iomsg=message) &
       (trim(names(k)), k=1, size(names))
     do row = 1, size(values, 2)
-      if (status == 0) &
+      if (status == 0) then
         write (unit, "(*(es24.16e3, :, 1x))", iostat=status, iomsg=message) values(:, row)
+      end if
     end do
     if (status == 0) write (unit, "(a)", iostat=status, iomsg=message) "# pyroche table, format 1"
     if (status == 0) flush (unit, iostat=status, iomsg=message)

@@ -29,9 +29,10 @@ contains
       start = verify(text, " ")
       if (start == 0) exit
       text = text(start:)
-      if (text(1:1) /= "&") &
+      if (text(1:1) /= "&") then
         call quit(bad_input, path//": expected a group such as &equilibrium, "// &
                                       "but found '"//trim(text(:min(30, len(text))))//"'")
+      end if
       name = lower_case(text(2:scan(text//" ", " /,") - 1))
       k = maxloc(merge(1, 0, names == name), 1)
       if (names(k) /= name) call quit(bad_input, path//": there is no group &"//name// &
@@ -115,8 +116,9 @@ contains
 
     lower_case = text
     do i = 1, len(text)
-      if (lge(text(i:i), "A") .and. lle(text(i:i), "Z")) &
+      if (lge(text(i:i), "A") .and. lle(text(i:i), "Z")) then
         lower_case(i:i) = achar(iachar(text(i:i)) + 32)
+      end if
     end do
   end function lower_case
 

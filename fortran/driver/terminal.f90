@@ -47,8 +47,9 @@ contains
       if (abs(value) >= 1.0e-6_dp .or. abs(value) <= 0) write (buffer, "(f20.9)") value
     end if
     last = len_trim(buffer)
-    if (scan(buffer, "EN") == 0) &
+    if (scan(buffer, "EN") == 0) then
       last = verify(buffer(:verify(buffer, " 0", back=.true.)), ".", back=.true.)
+    end if
     text = trim(adjustl(buffer(:last)))
   end function text_of
 end module terminal

@@ -29,7 +29,7 @@ contains
     type(outline), intent(inout) :: rims(2)  !< scratch, kept from view to view
     real(dp), intent(out) :: fluxes(law_count)
     logical, intent(out) :: rendered
-    real(dp) :: sums(lanes, law_count), areas(patch_size), toward(3, 2)
+    real(dp) :: sums(lanes, law_count), areas(patch_size), toward(3, 2), facing
     integer :: k, j, p, blockers
 
     toward(:, 1) = observer
@@ -48,8 +48,8 @@ contains
 
       do p = mesh%parts(k)%first, mesh%parts(k)%last
         associate (axis => mesh%bounds(p)%axis, group => mesh%patches(p))
-          if (min(dot_product(axis, observer), dot_product(axis, sun)) < -mesh%bounds(p)%scatter) &
-            cycle
+          facing = min(dot_product(axis, observer), dot_product(axis, sun))
+          if (facing < -mesh%bounds(p)%scatter) cycle
           if (blockers == 0) then
             call add_light(group, group%areas, observer, sun, sums)
           else

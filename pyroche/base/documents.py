@@ -33,7 +33,9 @@ def read(path: files.PathLike) -> Document:
         raise InputError(f"{path} is not a file that pyroche saved: {error}") from None
     kind = document.get("kind") if isinstance(document, dict) else None
     if not isinstance(kind, str) or kind not in FORMATS or type(document.get("format")) is not int:
-        raise InputError(f"{path} is not a file that pyroche saved: it names no kind and format")
+        raise InputError(
+            f"{path} is not a file that pyroche saved, with --out or `save`: it has no kind"
+        )
     if not 1 <= document["format"] <= FORMATS[kind]:
         raise InputError(
             f"{path} is in format {document['format']}, and this release of pyroche reads "

@@ -2,20 +2,30 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pyroche.base import files
+from pyroche.base import checks, files
 from pyroche.batch.ledger import key_of
 from pyroche.errors import InputError, PyrocheWarning
-from pyroche.photometry import read_photometry, read_table, split_survey
+from pyroche.photometry import names, read_photometry, read_table, split_survey
 
 MAX_OBJECTS = 1_000_000
 
+_HOURS = dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0)
+_HOURS |= dict.fromkeys(("d", "day", "days"), 24.0) | {"min": 1 / 60, "s": 1 / 3600}
+_MANIFEST_COLUMNS = {
+    **dict.fromkeys(("file", "filename", "path"), "file"),
+    **dict.fromkeys(("object", "name"), "object"),
+    **dict.fromkeys(("period", *(f"period{unit}" for unit in _HOURS if unit != "s")), "period"),
+    "ephemeris": "ephemeris",
+    "columns": "columns",
+}
+_NO_PERIOD = ("", "nan", "na", "n/a", "none", "null", "-", "--", "?")
 _LARGEST_MANIFEST = 64 << 20  # bytes; anything larger is taken for a survey
 
 
@@ -25,6 +35,8 @@ class Entry:
 
     Attributes
     ----------
+    period
+        Gives its own period in hours, if it has one.
     fingerprint
         Gives a digest of its input.
     load
@@ -33,7 +45,7 @@ class Entry:
 
     name: str
     file: str
-    period: str
+    period: Callable[[], float | None]
     fingerprint: Callable[[], str]
     load: Callable[[], Any]
 
@@ -65,16 +77,41 @@ def _manifest_rows(source: Any) -> list[dict[str, str]] | None:
         table = read_table(path)
     except InputError:
         return None  # the survey's reader knows more formats, and will say what is wrong
-    header = [name.strip().lower() for name in table.header]
-    if "file" not in header or {"mag", "flux", "jd", "mjd"} & set(header):
+    header = [_MANIFEST_COLUMNS.get(names.parse(name).stem) for name in table.header]
+    roles = {names.role_of(name) for name in table.header}
+    if "file" not in header or ("time" in roles and roles & {"mag", "flux"}):
         return None
-    return [dict(zip(header, row, strict=True)) for row in table.rows]
+    if ignored := [name for name, known in zip(table.header, header, strict=True) if not known]:
+        message = f"{path}: the manifest's columns {', '.join(ignored)} are not used"
+        warnings.warn(message, PyrocheWarning, stacklevel=4)
+    rows = [{key: cell for key, cell in zip(header, row, strict=True) if key} for row in table.rows]
+    unit = _period_column(table.header)[1]
+    return [row | {"unit": unit} for row in rows]
+
+
+def _period_column(header: Iterable[str]) -> tuple[str | None, str]:
+    """Return the name of the column of periods, if there is one, and its unit."""
+    for name in header:
+        parts = names.parse(name)
+        if _MANIFEST_COLUMNS.get(parts.stem) == "period":
+            return name, parts.unit.lower() or parts.stem.removeprefix("period") or "h"
+    return None, "h"
+
+
+def _hours(text: str, unit: str) -> float | None:
+    if text.strip().lower() in _NO_PERIOD:
+        return None
+    factor = _HOURS[checks.choice("the period's unit", unit, _HOURS)]
+    try:
+        return factor * float(text.replace(",", "."))
+    except ValueError:
+        raise InputError(f"period must be a number, not {text!r}") from None
 
 
 def _from_manifest(rows: list[dict[str, str]], folder: Path, columns: Any) -> Iterator[Entry]:
     uses: dict[str, int] = {}
     for row in rows:
-        name = row.get("object") or row.get("name") or Path(row["file"]).stem or "unnamed"
+        name = row.get("object") or Path(row["file"]).stem or "unnamed"
         uses[name] = uses.get(name, 0) + 1
         while uses[name] > 1:  # a repeat gets a number, which must not be a name already
             name = f"{name} ({uses[name]})"
@@ -91,26 +128,40 @@ def _listed_file(name: str, row: dict[str, str], folder: Path, columns: Any) -> 
         if not row["file"]:
             raise InputError("its row names no file")
         paths = (located("file"), located("ephemeris"))
-        return key_of(*(files.read_bytes(path) for path in paths if path), row.get("columns"))
+        return key_of(
+            *(files.read_bytes(path) for path in paths if path),
+            row.get("columns"),
+            row.get("object"),
+        )
 
     def load() -> Any:
+        options: dict[str, Any] = {
+            "columns": row.get("columns") or columns,
+            "ephemeris": located("ephemeris"),
+        }
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PyrocheWarning)  # the data carry them, as notes
-            chosen = row.get("columns") or columns
-            return read_photometry(located("file"), columns=chosen, ephemeris=located("ephemeris"))
+            try:
+                return read_photometry(located("file"), **options)
+            except InputError:
+                if not row.get("object"):
+                    raise
+            # The row's name is only a label, unless the file holds several objects.
+            return read_photometry(located("file"), **options, object_name=row["object"])
 
-    return Entry(name, row["file"], row.get("period", ""), fingerprint, load)
+    return Entry(
+        name, row["file"], lambda: _hours(row.get("period", ""), row["unit"]), fingerprint, load
+    )
 
 
 def _from_survey(name: str, table: dict[str, Any]) -> Entry:
-    period = next(
-        (column for key, column in table.items() if key.strip().lower() == "period"), None
-    )
-    known = (
-        []
-        if period is None
-        else [str(v) for v in period.tolist() if v is not None and v == v and v != ""]
-    )
+    def period() -> float | None:
+        column, unit = _period_column(table)
+        cells = dict.fromkeys(map(str, table[column].tolist())) if column else {}
+        periods = {_hours(cell, unit) for cell in cells} - {None}
+        if len(periods) > 1:
+            raise InputError(f"its rows give {len(periods)} different periods")
+        return periods.pop() if periods else None
 
     def fingerprint() -> str:
         columns = (np.asarray(column) for column in table.values())
@@ -119,4 +170,4 @@ def _from_survey(name: str, table: dict[str, Any]) -> Entry:
         )
         return key_of(list(table), *contents)
 
-    return Entry(name, "", known[0] if known else "", fingerprint, lambda: table)
+    return Entry(name, "", period, fingerprint, lambda: table)

@@ -29,7 +29,6 @@ _LEADING |= {"binary_evidence": float, "model": str, "points": int, "chi2": floa
 _LEADING |= {"poor": bool, "at_roche_limit": bool}
 _TRAILING: dict[str, type] = {"file": str, "fit": str, "warnings": str}
 _ALWAYS = ("density", "q", "omega2", "lambert_fraction", "period")
-_NO_PERIOD = ("", "nan", "na", "n/a", "none", "null", "-", "--", "?")
 
 
 @dataclass(frozen=True)
@@ -68,9 +67,7 @@ def fit_many(
     **options
         Those of `fit`, for every object. An object's own `period` column comes first.
     """
-    if unknown := set(options) - set(Settings.__dataclass_fields__):
-        raise InputError(f"fit has no option {', '.join(sorted(unknown))}")
-    settings, venue = Settings(**options), Venue(executor, scheduler, workers)
+    settings, venue = Settings.of(options), Venue(executor, scheduler, workers)
     count, entries = read_entries(source, columns, object_column)
     batch = _Batch(Ledger(out), settings, columns)
     for _ in progress.watched(batch.run(entries, venue), count, "fitting"):
@@ -109,7 +106,10 @@ class _Batch:
             row = {"object": entry.name, "file": entry.file}
             self.rows.append(row)
             try:
-                settings = replace(self._settings, period=_period(entry) or self._settings.period)
+                period = entry.period()
+                settings = (
+                    self._settings if period is None else replace(self._settings, period=period)
+                )
                 key = key_of(entry.fingerprint(), asdict(settings), repr(self._columns))
                 saved = self._ledger.recall(entry.name, key)
                 if isinstance(saved, dict) and self._path(saved.get("fit", "")).exists():
@@ -125,15 +125,6 @@ class _Batch:
     def _path(self, name: str) -> Path:
         assert self._ledger.folder is not None
         return self._ledger.folder / name
-
-
-def _period(entry: Entry) -> float | None:
-    if entry.period.strip().lower() in _NO_PERIOD:
-        return None
-    try:
-        return Settings(period=float(entry.period.replace(",", "."))).period
-    except ValueError:
-        raise InputError(f"period must be from 0.01 to 1e6 hours, not {entry.period!r}") from None
 
 
 def _libraries() -> Supplies:

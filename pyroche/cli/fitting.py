@@ -124,10 +124,13 @@ def _save_fit(result: Fit, output: Output) -> None:
 def _save_points(data: Photometry, output: Output, name: str, more: dict[str, np.ndarray]) -> None:
     from astropy.table import Table
 
-    names = ("mag", "error", "band", "curve", "r", "delta", "alpha")
-    columns = {n: getattr(data, n) for n in names if getattr(data, n) is not None}
-    states = {n: getattr(data, n) for n in ("light_time_corrected", "distance_corrected")}
-    output.save_table(name, Table({"jd": data.time} | columns | states | more))
+    names = ("mag", "error", "band", "curve", "r", "delta", "alpha", "exposure", "relative")
+    states = ("light_time_corrected", "distance_corrected", "light_time", "distance_modulus")
+    columns = {n: getattr(data, n) for n in (*names, *states) if getattr(data, n) is not None}
+    for who, vectors in ("sun", data.sun), ("observer", data.observer):
+        if vectors is not None:
+            columns |= {f"{who}_{axis}": vectors[:, k] for k, axis in enumerate("xyz")}
+    output.save_table(name, Table({"jd": data.time} | columns | more))
 
 
 def _predict_options(parser: ArgumentParser) -> None:
@@ -137,6 +140,7 @@ def _predict_options(parser: ArgumentParser) -> None:
     add("--days", type=float, metavar="D", help="how long (default one turn)")
     add("--count", type=int, default=49, metavar="N", help="how many times (default 49)")
     add("--ephemeris", metavar="FILE", help=_EPHEMERIS_HELP)
+    add("--band", metavar="NAME", help="which filter (default the one with the most points)")
 
 
 def _predict(options: Namespace, output: Output) -> None:
@@ -147,9 +151,11 @@ def _predict(options: Namespace, output: Output) -> None:
     offsets = np.linspace(
         0, checks.positive("days", days, 1e5), checks.integer("count", options.count, 1, 100_000)
     )
-    predicted = result.predict(_julian_date(options.start) + offsets, options.ephemeris)
+    predicted = result.predict(
+        _julian_date(options.start) + offsets, options.ephemeris, band=options.band
+    )
     columns = {name: getattr(predicted, name).tolist() for name in _PREDICTED}
-    output.document(columns | {"band_source": predicted.band_source})
+    output.document(columns | {"band": predicted.band, "interval": predicted.interval})
     rows = list(zip(*columns.values(), strict=True))
     output.table(
         ("JD", *_PREDICTED[1:]), [(f"{t:.5f}", *(f"{v:.3f}" for v in rest)) for t, *rest in rows]

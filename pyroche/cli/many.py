@@ -85,6 +85,8 @@ def _batch(options: Namespace, output: Output) -> None:
     table = pyroche.fit_many(options.source, options.out, **rest, **fit_arguments(options))
     names = ["rank", "object", "verdict", "binary_evidence", "period", "q", "density", "status"]
     _show(table, names, "summary.ecsv", output)
+    if poor := table["poor"].tolist().count(True):
+        output.warn(f"{poor} of the fits are poor: see the summary's columns `poor` and `warnings`")
 
 
 def _show(table: Any, names: list[str], saved_as: str, output: Output) -> None:

@@ -115,8 +115,8 @@ def _lightcurve_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", help="a mesh (OBJ, PLY, STL, PDS plates), or a saved equilibrium or fit")
     _spin_options(parser, required=False)
-    add("--aspect", type=float, default=90.0, metavar="DEG", help="90, the default, is edge-on")
-    add("--law", choices=LAWS, help="the scattering law (default lambert)")
+    add("--aspect", type=float, metavar="DEG", help="default 90, edge-on; or a saved fit's own")
+    add("--law", choices=LAWS, help="the scattering law (default lambert, or a saved fit's)")
     add("--lambert-fraction", type=float, metavar="W", help="mix Lambert into Lommel-Seeliger")
     add("--phase-angle", type=float, default=0.0, metavar="DEG", help="from observer to Sun")
     add("--phases", type=int, default=40, metavar="N", help="how many in one turn (default 40)")
@@ -125,6 +125,7 @@ def _lightcurve_options(parser: ArgumentParser) -> None:
 
 
 def _chosen_shape(options: Namespace) -> Shape:
+    """Return the shape. A saved fit also fills in the view, where the options leave it open."""
     numbers = (options.q, options.omega2)
     if options.file is None and None not in numbers:
         return _solved(options)
@@ -133,9 +134,13 @@ def _chosen_shape(options: Namespace) -> Shape:
     if not options.file.lower().endswith(".json"):
         return pyroche.read_mesh(options.file)
     saved = pyroche.load(options.file)
-    shape: Shape = (
-        saved.limit if isinstance(saved, pyroche.Sequence) else getattr(saved, "shape", saved)
-    )
+    if isinstance(saved, pyroche.Fit):
+        if options.aspect is None and "aspect" in saved.parameters:
+            options.aspect = saved.parameters["aspect"].value
+        if options.law is None and options.lambert_fraction is None:
+            options.lambert_fraction = saved.parameters["lambert_fraction"].value
+        return saved.shape
+    shape: Shape = saved.limit if isinstance(saved, pyroche.Sequence) else saved
     return shape
 
 
@@ -146,11 +151,19 @@ def _lightcurve(options: Namespace, output: Output) -> None:
     shape = _chosen_shape(options)
     mesh = mesh_of(shape, options.tiles)
     view = {n: getattr(options, n) for n in ("aspect", "law", "lambert_fraction", "phase_angle")}
+    view["aspect"] = 90.0 if options.aspect is None else options.aspect
     flux = pyroche.light_curve(mesh, phases, **view)
     mags = [float(2.5 * np.log10(flux.max() / f)) if f > 0 else None for f in flux]
     swing = None if None in mags else max(filter(None, mags), default=0.0)
     columns = {"phase": phases.tolist(), "flux": flux.tolist(), "mag": mags}
     output.document(view | {"range": swing} | columns)
+    law = options.law or "lambert"
+    law = (
+        law
+        if options.lambert_fraction is None
+        else f"Lambert fraction {options.lambert_fraction:.2f}"
+    )
+    output.say(f"At aspect {view['aspect']:.4g}° and phase angle {options.phase_angle:g}°, {law}:")
     rows = list(zip(*columns.values(), strict=True))
     output.table(
         list(columns), [(*row[:2], row[2] if row[2] is None else f"{row[2]:.4f}") for row in rows]

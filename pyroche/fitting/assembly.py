@@ -6,7 +6,14 @@ import numpy as np
 
 from pyroche.base.arrays import Floats, frozen
 from pyroche.fitting import cautions
-from pyroche.fitting.estimates import Alias, Estimate, MirrorPole, in_table_order, spanning
+from pyroche.fitting.estimates import (
+    Alias,
+    Estimate,
+    MirrorPole,
+    ZeroPoint,
+    in_table_order,
+    spanning,
+)
 from pyroche.fitting.intervals import outline
 from pyroche.fitting.model import Model
 from pyroche.fitting.observations import assumptions
@@ -35,14 +42,16 @@ def assemble(findings: Findings, reduced: Photometry, settings: Settings) -> Fit
     mirror = next((_mirror_pole(best, s, rise) for s in others if is_mirror(s, best)), None)
     at_limit = "position" in parameters and parameters["position"].high > _AT_LIMIT
     warnings = [
-        *cautions.about_period(best, aliases, settings),
+        *cautions.about_period(best, parameters["period"], aliases),
         *cautions.about_quality(best, replace(quality, inflation=rise), settings),
         *cautions.about_figure(model.family.name, parameters, at_limit, mirror),
+        *cautions.about_slope(model.data, parameters, settings),
         *assumptions(reduced, model.data),
         *size_notes,
         *reduced.notes,
     ]
     pole_map = frozen([(*g.pole, g.chi2) for g in findings.pole_guesses]).reshape(-1, 3)
+    bands = reduced.band[np.unique(reduced.curve, return_index=True)[1]].tolist()
     turn = best.parts.phase - round(best.parts.phase)
     return Fit(
         model=model.family.name,
@@ -57,7 +66,9 @@ def assemble(findings: Findings, reduced: Photometry, settings: Settings) -> Fit
         bic=quality.bic,
         at_roche_limit=at_limit,
         epoch=model.data.epoch - turn * best.parts.period / 24,
-        zero_points=tuple(model.calibration(best.vector).zero_points.tolist()),
+        zero_points=tuple(
+            map(ZeroPoint, bands, model.calibration(best.vector).zero_points.tolist())
+        ),
         aliases=aliases,
         mirror_pole=mirror,
         warnings=tuple(warnings),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pyroche.fitting.estimates import Alias, Estimate, MirrorPole
+from pyroche.fitting.observations import Observations
 from pyroche.fitting.periodogram import harmonic_powers
 from pyroche.fitting.polish import Solution
 from pyroche.fitting.quality import Quality
@@ -43,7 +44,7 @@ def about_quality(best: Solution, quality: Quality, settings: Settings) -> list[
     return notes
 
 
-def about_period(best: Solution, aliases: tuple[Alias, ...], settings: Settings) -> list[str]:
+def about_period(best: Solution, found: Estimate, aliases: tuple[Alias, ...]) -> list[str]:
     """Say whether the period is in doubt, and whether the phases are covered."""
     data, period, notes = best.model.data, best.parts.period, []
     once, twice, four_times = harmonic_powers(data, period)
@@ -58,12 +59,18 @@ def about_period(best: Solution, aliases: tuple[Alias, ...], settings: Settings)
             f"try {period / 2:.6g} h"
         )
     if rivals := [f"{alias.period:.6g}" for alias in aliases if alias.rival]:
-        notes.append(f"the data cannot separate this period from {', '.join(rivals)} h")
-    if (
-        settings.period is None
-        and not 1.02 * settings.min_period < period < settings.max_period / 1.02
+        more = ", and there may be more, as every alias tried is a rival" * (
+            len(rivals) == len(aliases)
+        )
+        notes.append(f"the data cannot separate this period from {', '.join(rivals)} h{more}")
+    shortest, longest = data.period_range
+    if best.model.free_period and not shortest * (1 + 1e-7) < found.low <= found.high < longest / (
+        1 + 1e-7
     ):
-        notes.append("the period is at the edge of the range searched (--min-period, --max-period)")
+        notes.append(
+            f"the period reaches the edge of its range, {shortest:.6g} to {longest:.6g} h, so the "
+            "data do not settle it"
+        )
     phases = np.sort(data.sky.days * 24 / period % 1)
     if (gap := np.diff(phases, append=phases[0] + 1).max()) > 0.25:
         notes.append(f"no point falls in {gap:.0%} of the turn")
@@ -100,3 +107,23 @@ def about_figure(
             f"the mirror pole ({mirror.longitude:.0f}, {mirror.latitude:.0f}) fits about as well"
         )
     return notes
+
+
+def about_slope(
+    data: Observations, parameters: dict[str, Estimate], settings: Settings
+) -> list[str]:
+    """Say where the phase slope is not to be believed, or is wanted and not known."""
+    if (slope := parameters.get("phase_slope")) and slope.value + 3 * (
+        slope.high - slope.value
+    ) < 0:
+        return [
+            "the phase slope is negative: either the scattering law already dims too fast, or the "
+            "slope is taking up something else (--phase-slope)"
+        ]
+    unknown = data.slope == 0 and settings.phase_slope is None
+    if "primary_radius" in parameters and unknown and not 0 < data.sky.alpha.max() <= 1:
+        return [
+            "no phase slope could be fitted, so the sizes and masses are lower limits: they take "
+            "the body to be no brighter at opposition than its law has it (--phase-slope)"
+        ]
+    return []

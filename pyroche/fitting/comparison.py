@@ -8,6 +8,7 @@ from pyroche.fitting.quality import Quality
 _DECISIVE = 10.0  # in BIC
 # Past this inflation, what the best model misses outweighs the noise.
 _SYSTEMATIC = 3.0
+_SAME_PERIOD = 0.05
 _CLEARLY_WORSE = 1.5  # in mean square residual
 
 
@@ -47,6 +48,12 @@ def compare(scores: dict[str, Quality]) -> Comparison:
             f"; as no model fits well, it also needs {_CLEARLY_WORSE:g} times less mean square "
             f"residual, and has {ratio:.2f}"
         )
+    periods = scores[better].period, scores[worse].period
+    if abs(periods[0] / periods[1] - 1) > _SAME_PERIOD:
+        criterion += f"; the two disagree on the period ({periods[0]:.5g} and {periods[1]:.5g} h)"
+        if decided and inflation > 1:
+            decided = False
+            criterion += ", which a model that leaves excess residuals cannot settle"
     verdict = "undecided" if not decided else "single" if better == single else "binary"
 
     # Roche's ellipsoids only approximate the true figures, so they must do better to be preferred.

@@ -69,6 +69,14 @@ class Alias:
 
 
 @dataclass(frozen=True)
+class ZeroPoint:
+    """One curve's filter, and its magnitude for unit flux at zero phase angle."""
+
+    band: str
+    mag: float
+
+
+@dataclass(frozen=True)
 class MirrorPole:
     """The best pole on the other side of the sky, in degrees, and how much worse it fits."""
 

@@ -26,7 +26,6 @@ MAX_POINTS = 1_000_000
 MAX_CURVES = 2000
 
 _CANDIDATES = 12
-_REFINE_WITHIN = 0.005  # of the period
 _SPARE_POINTS = 4  # beyond the number of parameters
 
 
@@ -150,7 +149,9 @@ class PeriodSearch:
 
 def find_period(data: Any, **options: Any) -> PeriodSearch:
     """Find the period by Lomb-Scargle and then the model. The options are those of `fit`."""
-    result = fit(data, None, **options)
+    if options.get("period") is not None:
+        raise InputError("find_period takes no period; to refine one, use fit(refine_period=True)")
+    result = fit_with(data, Settings.of(options))
     model, settings = result._state.model(), result._state.settings
     frequencies, power = periodogram(model.data, settings.min_period, settings.max_period)
     period = result.parameters["period"]
@@ -159,6 +160,7 @@ def find_period(data: Any, **options: Any) -> PeriodSearch:
     vector = result._state.vector
     even = (model.magnitudes(vector) + model.magnitudes(model.half_turned(vector))) / 2
     odd = harmonic_powers(replace(model.data, mag=model.data.mag - even), period.value)[0]
+    odd /= result._state.rise
     return PeriodSearch(
         period, result.aliases, float(odd), frozen(48 / frequencies), frozen(power), result
     )
@@ -210,5 +212,4 @@ def _periods(data: Observations, settings: Settings) -> list[float]:
         return candidate_periods(data, settings.min_period, settings.max_period, _CANDIDATES)
     if not settings.refine_period:
         return [given]
-    near = (given * (1 - _REFINE_WITHIN), given * (1 + _REFINE_WITHIN))
-    return [given, *candidate_periods(data, *near, _CANDIDATES // 2)]
+    return [given, *candidate_periods(data, *data.period_range, _CANDIDATES // 2)]

@@ -26,7 +26,7 @@ _LAMBERT_SPHERE = 2 / 3  # its flux over that of a Lommel-Seeliger one
 
 @dataclass(frozen=True)
 class Library:
-    """Magnitudes over half a turn, about their means, as (*axes, law, phase).
+    """Magnitudes over half a turn, as (*axes, law, phase).
 
     The axes are the family's parameters and then the aspect.
     """
@@ -85,7 +85,7 @@ def build_library(
     def curves(values: Values) -> Floats:
         fluxes = mixable_fluxes(family.shape(values).mesh(tiles), views)
         mags = -2.5 * np.log10(np.maximum(fluxes, 1e-6)).reshape(*phases.shape, 2)
-        return np.asarray((mags - mags.mean(axis=1, keepdims=True)).transpose(0, 2, 1))
+        return np.asarray(mags.transpose(0, 2, 1))
 
     shapes = list(itertools.product(*(axis.tolist() for axis in axes[:-1])))
     rows: Iterable[Floats] = parallel_map(curves, shapes)

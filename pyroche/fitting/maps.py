@@ -77,4 +77,4 @@ def _rises(model: Model, state: FitState, firsts: Floats, seconds: Floats) -> Fl
 
     with serial_blas():
         misfits = np.array(list(parallel_map(row, firsts.tolist())))
-    return (misfits - model.misfit(state.vector)) / state.rise
+    return np.asarray((misfits - model.misfit(state.vector)) / state.rise)

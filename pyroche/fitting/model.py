@@ -63,7 +63,8 @@ class Model:
     def parameters(self) -> tuple[Parameter, ...]:
         """The parameters, in the order of a vector."""
         orientation = _ASPECT if self.data.sky.ecliptic is None else _POLE
-        drift = (_DRIFT,) if self.free_period else ()
+        high, low = (self._drift_to(period) for period in self.data.period_range)
+        drift = (replace(_DRIFT, low=low, high=high),) if self.free_period else ()
         return (*self.family.parameters, *orientation, _PHASE, _LAMBERT, *drift)
 
     @functools.cached_property
@@ -90,7 +91,7 @@ class Model:
         """Return the vector that `parts` would take apart. Only a free period can change."""
         vector = self.vector(*parts[:4])
         if self.free_period:
-            vector[-1] = (24 / parts.period - 24 / self.period) * self._half_span
+            vector[-1] = self._drift_to(parts.period)
         return vector
 
     def parts(self, vector: Floats) -> Parts:
@@ -183,6 +184,9 @@ class Model:
             return mixable_fluxes(mesh(shape), from_spin(sky.ecliptic, longitude, latitude, turns))
 
         return functools.lru_cache(8)(fluxes)
+
+    def _drift_to(self, period: float) -> float:
+        return (24 / period - 24 / self.period) * self._half_span
 
     @functools.cached_property
     def _instants(self) -> tuple[Sky, Floats]:

@@ -58,6 +58,7 @@ class Observations:
     scatter: float
     slope: float | None
     robust: bool
+    period_range: tuple[float, float]
 
     @classmethod
     def of(cls, reduced: Photometry, settings: Settings) -> "Observations":
@@ -80,6 +81,7 @@ class Observations:
             scatter=max(float(_about_means(reduced.mag, curve).std()) / 4, _LEAST_SCATTER),
             slope=slope,
             robust=settings.loss == "robust",
+            period_range=settings.period_range(sky.ecliptic is not None),
         )
 
     def __len__(self) -> int:

@@ -74,7 +74,7 @@ def periodogram(data: Observations, shortest: float, longest: float) -> tuple[Fl
 
 def harmonic_powers(data: Observations, period: float) -> Floats:
     """Return the fall in χ² from a sinusoid with one, two and four maxima in `period`."""
-    residuals, powers = tamed_residuals(data), np.zeros(3)
+    residuals, powers = about_seasons(data), np.zeros(3)
     for points in _seasons(data):
         root = np.sqrt(data.weights[points])
         for k, maxima in enumerate((1, 2, 4)):
@@ -89,6 +89,14 @@ def tamed_residuals(data: Observations) -> Floats:
     """Return the magnitudes less their linear terms, with wild ones reined in if asked."""
     residuals = data.calibrate(0.0).residuals
     return np.clip(residuals, *np.quantile(residuals, [0.04, 0.96])) if data.robust else residuals
+
+
+def about_seasons(data: Observations) -> Floats:
+    """Return the tamed residuals less each season's mean, which changes with the aspect."""
+    residuals = tamed_residuals(data)
+    for points in _seasons(data):
+        residuals[points] -= np.average(residuals[points], weights=data.weights[points])
+    return residuals
 
 
 def _seasons(data: Observations) -> list[Integers]:

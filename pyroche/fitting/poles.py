@@ -13,12 +13,14 @@ from pyroche.base.arrays import Floats
 from pyroche.fitting.families import Values
 from pyroche.fitting.library import BINS, Library
 from pyroche.fitting.observations import Observations
-from pyroche.fitting.periodogram import tamed_residuals
+from pyroche.fitting.periodogram import about_seasons, tamed_residuals
+from pyroche.fitting.settings import sidereal_reach
 from pyroche.fitting.sky import bisectors
 from pyroche.light.views import pole_frame
 from pyroche.native.threads import parallel_map
 
 _POLES = 400  # about ten degrees apart
+_PERIODS = 3  # that are tried with all of them
 _MOST_POINTS = 3000
 _SHAPE_POINTS = 800
 _STEPS_A_BEAT = 10  # trial rates within a change of one turn over the whole span
@@ -35,15 +37,24 @@ class PoleGuess(NamedTuple):
     phase: float
 
 
-def guess_poles(library: Library, data: Observations, periods: list[float]) -> list[PoleGuess]:
-    """Return a guess for each of some poles all over the sky, best first."""
+def guess_poles(
+    library: Library, data: Observations, periods: list[float]
+) -> list[list[PoleGuess]]:
+    """Return, for each of the likeliest periods, guesses all over the sky; the best come first."""
     data = data.thinned(_MOST_POINTS)
+    if len(periods) > _PERIODS:
+        least = {period: _guesses(library, data, period, _POLES // 5)[0].chi2 for period in periods}
+        periods = sorted(periods, key=least.__getitem__)[:_PERIODS]
+    return sorted(_guesses(library, data, period, _POLES) for period in periods)
+
+
+def _guesses(library: Library, data: Observations, period: float, count: int) -> list[PoleGuess]:
     assert data.sky.ecliptic is not None
-    poles = _even_poles()
+    poles = _even_poles(count)
     local = np.array([bisectors(data.sky.ecliptic) @ pole_frame(*pole) for pole in poles])
     longitudes = np.arctan2(local[..., 1], local[..., 0]) / (2 * np.pi)
     aspects = np.degrees(np.arccos(np.minimum(np.abs(local[..., 2]), 1)))
-    rates, phases = _spins(data, longitudes, _trial_rates(data, periods))
+    rates, phases = _spins(data, longitudes, _trial_rates(data, period))
 
     chosen = np.linspace(0, len(data) - 1, min(len(data), _SHAPE_POINTS)).astype(np.intp)
     shapes = _ShapeSearch(library, data.select(chosen))
@@ -62,27 +73,25 @@ def angle_between(pole: Values, other: Values) -> float:
     return float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
 
-def _even_poles() -> list[Values]:
+def _even_poles(count: int) -> list[Values]:
     """Return a Fibonacci lattice."""
-    count = np.arange(_POLES)
-    longitudes = count * 180 * (3 - np.sqrt(5)) % 360
-    latitudes = np.degrees(np.arcsin((2 * count + 1) / _POLES - 1))
+    numbers = np.arange(count)
+    longitudes = numbers * 180 * (3 - np.sqrt(5)) % 360
+    latitudes = np.degrees(np.arcsin((2 * numbers + 1) / count - 1))
     return list(zip(longitudes.tolist(), latitudes.tolist(), strict=True))
 
 
-def _trial_rates(data: Observations, periods: list[float]) -> Floats:
-    """Return turns a day around each period, which may be synodic or known to few digits."""
-    step = 1 / (_STEPS_A_BEAT * 2 * data.sky.half_span)
-    windows = []
-    for rate in 24 / np.array(periods):
-        reach = min(0.004 + 3e-4 * rate, 0.2 * rate)
-        windows.append(np.arange(round((rate - reach) / step), round((rate + reach) / step) + 1))
-    return np.asarray(step * np.maximum(np.unique(np.concatenate(windows)), 1))
+def _trial_rates(data: Observations, period: float) -> Floats:
+    """Return turns a day around a period."""
+    reach = 24 / period * sidereal_reach(period)
+    count = 2 + int(2 * reach * _STEPS_A_BEAT * 2 * data.sky.half_span)
+    rates = 24 / period + np.linspace(-reach, reach, count)
+    return np.unique(np.clip(rates, 24 / data.period_range[1], 24 / data.period_range[0]))
 
 
 def _spins(data: Observations, longitudes: Floats, rates: Floats) -> tuple[Floats, Floats]:
     """Return each pole's best rate, and the phase that puts the faintest points at conjunction."""
-    signal = data.weights * tamed_residuals(data) * np.exp(4j * np.pi * longitudes)
+    signal = data.weights * about_seasons(data) * np.exp(4j * np.pi * longitudes)
     strongest = np.zeros(len(longitudes), dtype=complex)
     best_rates = np.full(len(longitudes), rates[0])
     for first in range(0, len(rates), _RATES_AT_ONCE):

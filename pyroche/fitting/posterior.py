@@ -21,6 +21,7 @@ _MOST_STEPS = 20_000
 _MOST_VIEWS = 3e8  # where each point is rendered afresh for each trial
 _CHAIN_LENGTH = 50  # autocorrelation times
 _KEPT = 2000
+_REACH = {"phase": 0.25, "drift": 0.25, "pole_longitude": 180}  # from the best fit, on each side
 _STAND_IN_ERROR = 0.3  # RMS, in χ²
 
 
@@ -83,13 +84,8 @@ class _Target:
     @classmethod
     def about(cls, model: Model, state: FitState) -> "_Target":
         best = state.vector
-        # A quarter turn for the phase and the drift, and half a turn for a pole's longitude.
-        reach = np.array([180 if p.name == "pole_longitude" else 0.25 for p in model.parameters])
-        low, high = model.bounds
-        low, high = (
-            np.where(np.isinf(low), best - reach, low),
-            np.where(np.isinf(high), best + reach, high),
-        )
+        reach = np.array([_REACH.get(parameter.name, np.inf) for parameter in model.parameters])
+        low, high = np.clip([best - reach, best + reach], *model.bounds)
         # The other order can matter only if the region comes near q = 1, or the minima are alike.
         excess = min(model.misfit(model.half_turned(x)) for x in state.outline) - model.misfit(best)
         return cls(

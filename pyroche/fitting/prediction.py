@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pyroche.base import checks
 from pyroche.base.arrays import Floats, frozen
 from pyroche.errors import InputError, PyrocheWarning
-from pyroche.fitting.sky import Sky
+from pyroche.fitting.sky import NEGLIGIBLE_PHASE_ANGLE, Sky
 from pyroche.fitting.state import FitState
 from pyroche.native.threads import parallel_map, serial_blas
 from pyroche.photometry import Photometry, read_ephemeris
@@ -24,14 +24,16 @@ _RANGE_DATES, _RANGE_PHASES = 60, 96
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """Magnitudes to come, in the band or curve that has the most points, and their 68 % band.
+    """Magnitudes to come, and their 68 % interval.
 
     Attributes
     ----------
     time, mag, low, high : arrays
     range, range_low, range_high : arrays
         Faintest less brightest over one turn, as the body is seen at each time.
-    band_source : str
+    band : str
+        The filter; empty if the data name none. The zero point is that of its longest curve.
+    interval : str
         "posterior" if the fit was sampled, or else "profile".
     """
 
@@ -42,25 +44,38 @@ class Prediction:
     range: Floats = field(repr=False)
     range_low: Floats = field(repr=False)
     range_high: Floats = field(repr=False)
-    band_source: str
+    band: str
+    interval: str
 
 
 def predict(
-    state: FitState, draws: Floats, sampled: bool, times: ArrayLike, ephemeris: Any
+    state: FitState,
+    draws: Floats,
+    sampled: bool,
+    times: ArrayLike,
+    ephemeris: Any,
+    band: str | None,
 ) -> Prediction:
-    """Return the prediction of a fit, with a band from a posterior's draws or from an outline."""
+    """Return a fit's prediction, with intervals from a posterior's draws or from an outline."""
     asked = checks.finite_array("times", times, most=_MOST_TIMES).ravel()
     if not len(asked):
         raise InputError("times must hold at least one Julian date")
     dates, places = np.unique(asked, return_inverse=True)
     model = state.model()
     pole = model.data.sky.ecliptic is not None
-    blank = _circumstances(state, dates, ephemeris, pole).reduced()
+    usable = np.full(len(state.data), True)
+    if band is not None:
+        usable = state.data.band == checks.choice("band", band, np.unique(state.data.band).tolist())
+    curve = np.bincount(model.data.curve[usable]).argmax()
+    example = int(np.argmax(model.data.curve == curve))
+    blank = _circumstances(state.data, example, dates, ephemeris, pole).reduced()
     sky = Sky.of(blank, model.data.epoch, None, pole)
     if not model.data.sky.alpha.any():  # the fit knew no phase angle, so its slope is unknown
         sky = replace(sky, alpha=np.zeros(len(dates)))
     _warn_if_far(model.data.sky, sky, model.free_period)
-    curve = np.bincount(model.data.curve).argmax()
+    unseen = np.abs(sky.alpha - model.data.sky.alpha.mean()).max() > NEGLIGIBLE_PHASE_ANGLE
+    if unseen and model.data.slope == 0 and state.settings.phase_slope is None:
+        _warn("no phase slope could be fitted, so none is applied at these other phase angles")
 
     few = np.unique(np.linspace(0, len(dates) - 1, _RANGE_DATES).astype(np.intp))
     turn = sky.select(np.repeat(few, _RANGE_PHASES))
@@ -82,23 +97,24 @@ def predict(
     low, high = np.percentile(outcomes, [15.87, 84.13] if sampled else [0, 100], axis=0)
     columns = (asked, outcomes[0, 0], low[0], high[0], outcomes[0, 1], low[1], high[1])
     time, mag, faint, bright, swing, least, most = map(frozen, columns)
-    return Prediction(
-        time, mag, faint, bright, swing, least, most, "posterior" if sampled else "profile"
-    )
+    named = (str(state.data.band[example]), "posterior" if sampled else "profile")
+    return Prediction(time, mag, faint, bright, swing, least, most, *named)
 
 
-def _circumstances(state: FitState, dates: Floats, ephemeris: Any, pole: bool) -> Photometry:
-    """Return points of magnitude zero, to be reduced in just the way that the data were."""
-    data = state.data
+def _circumstances(
+    data: Photometry, example: int, dates: Floats, ephemeris: Any, pole: bool
+) -> Photometry:
+    """Return points of magnitude zero, to be reduced in just the way that point `example` was."""
     blank = Photometry(
         dates,
         np.zeros(len(dates)),
-        light_time_corrected=not data.light_time_corrected.any(),
-        distance_corrected=not data.distance_corrected.any(),
+        light_time_corrected=not data.light_time_corrected[example],
+        distance_corrected=not data.distance_corrected[example],
     )
     if ephemeris is not None:
         return blank.with_geometry(read_ephemeris(ephemeris))
 
+    data = data.select(data.distance_corrected == data.distance_corrected[example])
     arrivals = data.time + np.nan_to_num(light_time(data)) * data.light_time_corrected
     nearest = np.round(np.interp(dates, arrivals, np.arange(len(data)))).astype(np.intp)
     if (far := np.abs(dates - arrivals[nearest]).max()) > _NEAR_DAYS:
@@ -107,7 +123,7 @@ def _circumstances(state: FitState, dates: Floats, ephemeris: Any, pole: bool) -
                 f"a date is {far:.0f} days from any data, and with a fitted pole the curve depends "
                 "on the geometry then: give an ephemeris (--ephemeris)"
             )
-        if data.delta is not None:
+        if not np.isnan(light_time(data)).all():
             _warn("with no ephemeris, the distances and phase angle are those of the nearest data")
     geometry: dict[str, Any] = {
         name: getattr(data, name)[nearest]
@@ -120,7 +136,9 @@ def _circumstances(state: FitState, dates: Floats, ephemeris: Any, pole: bool) -
 def _warn_if_far(fitted: Sky, wanted: Sky, free_period: bool) -> None:
     if wanted.half_span > 3 * fitted.half_span + 1:
         if not free_period:
-            _warn("the period was held fixed, so the band leaves out its error (--refine-period)")
+            _warn(
+                "the period was held fixed, so the interval leaves out its error (--refine-period)"
+            )
         if fitted.ecliptic is None and wanted.half_span > 30:
             _warn("no pole was fitted, so the aspect is taken to stay as it was")
 

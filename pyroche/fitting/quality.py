@@ -28,6 +28,7 @@ class Quality:
     bic: float
     correlation: float
     inflation: float
+    period: float
 
 
 def assess(solution: Solution) -> Quality:
@@ -55,6 +56,7 @@ def assess(solution: Solution) -> Quality:
         outliers=int(np.sum(~kept)),
         bic=solution.misfit - float(np.log(data.weights).sum() - model.fitted * np.log(len(data))),
         correlation=correlation,
+        period=solution.parts.period,
         inflation=(chi2 / dof if poor else 1.0) * (1 + correlation) / (1 - correlation),
     )
 

@@ -10,7 +10,7 @@ from pyroche.base import documents, files
 from pyroche.base.arrays import Floats
 from pyroche.base.documents import Document
 from pyroche.fitting import prediction
-from pyroche.fitting.estimates import Alias, Estimate, MirrorPole, Posterior
+from pyroche.fitting.estimates import Alias, Estimate, MirrorPole, Posterior, ZeroPoint
 from pyroche.fitting.state import FitState
 from pyroche.photometry import Photometry
 from pyroche.shapes.mesh import Shape
@@ -42,8 +42,8 @@ class Fit:
     epoch : float
         A Julian date, at the body, of phase zero: the secondary is in front, or the long axis
         points at us. With a fitted pole it is the t₀ at which φ₀ = 0.
-    zero_points : tuple of float
-        Magnitude of unit flux, for each band or relative curve.
+    zero_points : tuple of ZeroPoint
+        One for each value of `data.curve`: a band, or a relative curve.
     aliases : tuple of Alias
         Other periods that were tried in full.
     mirror_pole : MirrorPole or None
@@ -69,7 +69,7 @@ class Fit:
     bic: float
     at_roche_limit: bool
     epoch: float
-    zero_points: tuple[float, ...]
+    zero_points: tuple[ZeroPoint, ...]
     aliases: tuple[Alias, ...]
     mirror_pole: MirrorPole | None
     warnings: tuple[str, ...]
@@ -95,21 +95,26 @@ class Fit:
         model = self._state.model()
         return model.family.exact_shape(model.parts(self._state.vector).shape)
 
-    def predict(self, times: ArrayLike, ephemeris: Any = None) -> prediction.Prediction:
+    def predict(
+        self, times: ArrayLike, ephemeris: Any = None, *, band: str | None = None
+    ) -> prediction.Prediction:
         """Return the light curve and its range at Julian dates as an observer would record them.
 
         `ephemeris` is anything that `read_ephemeris` takes. Without one, the geometry is that of
-        the nearest data, which will not do for a fitted pole.
+        the nearest data, which will not do for a fitted pole. `band` is the filter, by default the
+        one with the most points.
         """
         draws = self._state.outline if self.posterior is None else self.posterior._vectors
-        return prediction.predict(self._state, draws, self.posterior is not None, times, ephemeris)
+        return prediction.predict(
+            self._state, draws, self.posterior is not None, times, ephemeris, band
+        )
 
     def to_dict(self) -> Document:
         """Return what `pyroche fit --json` prints."""
         plain = {name: getattr(self, name) for name in _PLAIN}
         body = plain | {
             "parameters": {name: asdict(value) for name, value in self.parameters.items()},
-            "zero_points": list(self.zero_points),
+            "zero_points": [asdict(point) for point in self.zero_points],
             "aliases": [asdict(alias) for alias in self.aliases],
             "mirror_pole": self.mirror_pole and asdict(self.mirror_pole),
             "posterior": self.posterior and self.posterior._summary(),
@@ -118,7 +123,7 @@ class Fit:
         if self.verdict:
             models = {name: fit.to_dict() for name, fit in self.models.items()}
             body |= {"verdict": self.verdict, "criterion": self.criterion, "models": models}
-        return documents.stamped("fit", body)
+        return {"format": documents.FORMATS["fit"]} | body
 
     def save(self, path: files.PathLike) -> None:
         """Write this fit and its data as JSON, which `pyroche.load` reads back."""
@@ -157,7 +162,7 @@ def _saved(fit: Fit) -> Document:
 
 def to_document(fit: Fit) -> Document:
     """Return the saved form."""
-    return _saved(fit) | {"input": fit._state.input_document()}
+    return documents.stamped("fit", _saved(fit) | {"input": fit._state.input_document()})
 
 
 def from_document(document: Document, source: Document | None = None) -> Fit:
@@ -168,7 +173,7 @@ def from_document(document: Document, source: Document | None = None) -> Fit:
     return Fit(
         **{name: kind(document[name]) for name, kind in _PLAIN.items()},  # type: ignore[operator]
         parameters={name: Estimate(**value) for name, value in document["parameters"].items()},
-        zero_points=tuple(map(float, document["zero_points"])),
+        zero_points=tuple(ZeroPoint(**point) for point in document["zero_points"]),
         aliases=tuple(Alias(**alias) for alias in document["aliases"]),
         mirror_pole=mirror and MirrorPole(**mirror),
         warnings=tuple(map(str, document["warnings"])),

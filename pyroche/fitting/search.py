@@ -34,11 +34,13 @@ class Findings:
 
 def search(family: Family, data: Observations, periods: list[float], free_period: bool) -> Findings:
     """Search the coarse library at each period, then a fine one, then polish off the grid."""
-    library, guesses = coarse_library(family), []
+    library = coarse_library(family)
+    guesses: list[PoleGuess] = []
     few = data.thinned(_ROUGH_POINTS) if data.sky.shared_phase_angle is None else data
     if data.sky.ecliptic is not None:
-        guesses = guess_poles(library, data, periods)
-        rough = _polish_all(_pole_starts(family, few, guesses))
+        guesses, *others = guess_poles(library, data, periods)
+        starts = _pole_starts(family, few, guesses, _POLE_STARTS)
+        rough = _polish_all(starts + [s for g in others for s in _pole_starts(family, few, g, 1)])
     else:
         rough = _polish_all(_aspect_starts(family, library, few, periods, free_period, few.weights))
         if data.robust:  # the scan knows only squares, so show it which points are wild
@@ -114,12 +116,12 @@ def _fine_library(model: Model, coarse: Scan, centre: tuple[int, ...]) -> Librar
     return build_library(model.family, axes, ROUGH.tiles, angle)
 
 
-def _pole_starts(family: Family, data: Observations, guesses: list[PoleGuess]) -> list[Start]:
+def _pole_starts(
+    family: Family, data: Observations, guesses: list[PoleGuess], most: int
+) -> list[Start]:
     chosen: list[PoleGuess] = []
     for guess in guesses:
-        if len(chosen) < _POLE_STARTS and all(
-            angle_between(guess.pole, c.pole) > 25 for c in chosen
-        ):
+        if len(chosen) < most and all(angle_between(guess.pole, c.pole) > 25 for c in chosen):
             chosen.append(guess)
     longitude, latitude = guesses[0].pole
     mirror = next(g for g in guesses if angle_between(g.pole, (longitude + 180, latitude)) < 25)

@@ -1,6 +1,8 @@
 """The choices that shape a fit, checked once."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from pyroche.base import checks
 from pyroche.errors import InputError
@@ -8,6 +10,8 @@ from pyroche.fitting.families import FAMILIES
 
 MODELS = (*FAMILIES, "all")
 LOSSES = ("squares", "robust")
+
+REFINE_WITHIN = 0.005  # of the period
 
 _RANGES = {
     "period": (0.01, 1e6),
@@ -43,6 +47,20 @@ class Settings:
     sample: bool = False
     seed: int = 0
 
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Settings":
+        """Return the settings that these keywords give, or say which is not one."""
+        if unknown := set(options) - set(cls.__dataclass_fields__):
+            raise InputError(f"fit has no option {', '.join(sorted(unknown))}")
+        return cls(**options)
+
+    def period_range(self, pole: bool) -> tuple[float, float]:
+        """Return the least and the most that a free period may be."""
+        if self.period is None:
+            return self.min_period, self.max_period
+        within = max(REFINE_WITHIN * self.refine_period, pole * sidereal_reach(self.period))
+        return self.period / (1 + within), self.period / (1 - within)
+
     def __post_init__(self) -> None:
         for name, span in _RANGES.items():
             if getattr(self, name) is not None or getattr(Settings, name) is not None:
@@ -58,3 +76,11 @@ class Settings:
             raise InputError(
                 f"min_period ({self.min_period:g}) must be below max_period ({self.max_period:g})"
             )
+
+
+def sidereal_reach(period: float) -> float:
+    """Return the fraction by which the sidereal rate may differ from that of a given period.
+
+    That period may be synodic, or known to few digits.
+    """
+    return min(0.004 * period / 24 + 3e-4, 0.2)

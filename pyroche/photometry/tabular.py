@@ -21,6 +21,9 @@ _ZTF_BANDS = {"1": "g", "2": "r", "3": "i"}
 _AB_ZERO_POINTS = {"Jy": 8.9, "mJy": 16.4, "uJy": 23.9, "μJy": 23.9, "nJy": 31.4, "psfFlux": 31.4}
 _BRIGHTEST_APPARENT = 4  # Vesta at its best is of magnitude 5
 _SUMMARY = re.compile(r"(totals?|sum|mean|average|median|std|min|max|count)\b", re.IGNORECASE)
+# Columns of the tables that pyroche itself saves, named after the fields of Photometry.
+_FLAGS = {"light_time": "light_time_corrected", "distances": "distance_corrected"}
+_SIZES = ("light_time", "distance_modulus")
 _CLAIMS = {
     "light_time": r"light[- ]?(travel|time)",
     "distances": r"reduced mag|unit distance|reduced to|absolute mag",
@@ -42,14 +45,16 @@ def read(table: Table, choices: Choices, wanted: str | None, notes: Notes) -> Ph
     table, time, mag = table.where(keep), time[keep], mag[keep]
     fields = circumstances.read(table, roles, time, choices, notes)
     fields |= _corrections(table, roles, choices, notes)
-    fields |= _zero_points(table, roles, time, mag, fields["distance_corrected"], choices, notes)
+    reduced = bool(np.all(fields["distance_corrected"]))
+    fields |= _zero_points(table, roles, time, mag, reduced, choices, notes)
+    fields |= {n: table.numbers(table.header.index(n)) for n in _SIZES if n in table.header}
     error = brightness.usable_errors(None if error is None else error[keep], notes)
     origin = Origin(
         table.source,
         table.format,
         columns={role: table.header[column] for role, column in roles.items()},
         rows_left_out=left_out + int((~keep).sum()),
-        calibrated_blocks=int(not fields["relative"]),
+        calibrated_blocks=int(not np.all(fields["relative"])),
     )
     return Photometry(time, mag, error, **fields, name=name, origins=[origin])
 
@@ -127,13 +132,13 @@ def _mag_scale(table: Table, column: int) -> float:
 
 
 def _corrections(table: Table, roles: Roles, choices: Choices, notes: Notes) -> dict[str, Any]:
-    """Return which corrections are already applied: as the user says, or else the names."""
+    """Return which corrections are already applied: as the user says, or else the table."""
     columns = {"light_time": roles["time"], "distances": roles.get("mag", roles.get("flux", 0))}
     patterns = {"light_time": names.CORRECTED_TIME, "distances": names.REDUCED_MAG}
-    applied = {}
+    applied: dict[str, Any] = {}
     for key, column in columns.items():
         name = names.parse(table.header[column])
-        applied[key] = getattr(choices, key)
+        applied[key] = _stated(table, _FLAGS[key], getattr(choices, key))
         if applied[key] is not None:
             continue
         forms = (name.stem, name.stem + names.parse(name.unit).stem)
@@ -150,10 +155,16 @@ def _corrections(table: Table, roles: Roles, choices: Choices, notes: Notes) -> 
                 f"the comments speak of a correction for {key.replace('_', ' ')}; it is taken as "
                 f"not yet applied, and if it is, use --columns {key}=applied"
             )
-    return {
-        "light_time_corrected": applied["light_time"],
-        "distance_corrected": applied["distances"],
-    }
+    return {_FLAGS[key]: value for key, value in applied.items()}
+
+
+def _stated(table: Table, name: str, chosen: bool | None) -> Booleans | bool | None:
+    """Return the user's choice, or else a column of this name that is all True or False."""
+    if chosen is not None or name not in table.header:
+        return chosen
+    words = np.char.lower(np.asarray(table.columns[table.header.index(name)]).astype(str))
+    true, false = np.isin(words, ("true", "1", "1.0")), np.isin(words, ("false", "0", "0.0"))
+    return true if (true | false).all() else None
 
 
 def _precedes_by_light_time(table: Table, roles: Roles) -> bool:
@@ -196,7 +207,7 @@ def _zero_points(
     elif choices.relative is None and len(labels) == 1 and brightness.is_levelled(mag, night):
         notes.assume("each night was scaled to the same mean, so each has its own zero point")
         labels.append(night)
-    relative = choices.relative
+    relative = _stated(table, "relative", choices.relative)
     if relative is None:
         relative = (
             len(labels) > 1

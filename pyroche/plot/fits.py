@@ -28,8 +28,10 @@ def fit_figure(result: Fit) -> Figure:
     checks.instance("result", result, Fit)
     figure = plt.figure(figsize=(10, 5.6), layout="constrained")
     halves = figure.add_gridspec(1, 2, width_ratios=(1.55, 1))
-    top, bottom = halves[0].subgridspec(2, 1, height_ratios=(3, 1)).subplots(sharex=True)
-    picture, chart = halves[1].subgridspec(2, 1, height_ratios=(1, 1.6)).subplots()
+    left = halves[0].subgridspec(2, 1, height_ratios=(3, 1))
+    right = halves[1].subgridspec(2, 1, height_ratios=(1, 1.6))
+    top, bottom = left.subplots(sharex=True, squeeze=False).flat
+    picture, chart = right.subplots(squeeze=False).flat
     folded(result, ax=top).set_xlabel("")
     residuals(result, ax=bottom)
     aspect = result.parameters.get("aspect")
@@ -88,8 +90,10 @@ def chi2_map(result: Fit, *, ax: Axes | None = None) -> Axes:
     ax.plot(*best, "+", c=MODEL, ms=10, mew=2, clip_on=False, label="best fit", zorder=4)
     ax.fill([], [], c=_SHADES[1], label="68, 95, 99.7 %")
     ax.set(xlabel=label(found.names[0]), ylabel=label(found.names[1]))
-    ax.use_sticky_edges = False
-    ax.margins(0.03)
+    shown = found.rise <= max(1.3 * maps.LEVELS[-1], np.quantile(found.rise, 0.02))
+    for values, set_limits in (found.x[shown], ax.set_xlim), (found.y[shown], ax.set_ylim):
+        margin = 0.04 * np.ptp(values) + 1e-9
+        set_limits(values.min() - margin, values.max() + margin)
     ax.legend(frameon=False, fontsize=8)
     return ax
 

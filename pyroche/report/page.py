@@ -4,6 +4,7 @@ import base64
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from html import escape
+from pathlib import Path
 
 from pyroche.base.tables import printable
 from pyroche.base.version import __version__
@@ -12,14 +13,14 @@ from pyroche.report import wording
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 60rem; margin: 2rem auto;
-       padding: 0 1rem; overflow-wrap: anywhere; }
+       padding: 0 1rem; overflow-wrap: break-word; }
 h1 { font-size: 1.6rem; margin-bottom: .3rem; }
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #d5dae1; }
 .verdict { background: #eef3f9; border-left: 4px solid #1f5f99; padding: .6rem 1rem; }
 .verdict p { margin: .2rem 0; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+table { border-collapse: collapse; display: block; overflow-x: auto;
+        font-variant-numeric: tabular-nums; }
 th, td { text-align: left; vertical-align: top; padding: .15rem 1.4rem .15rem 0; }
-th, td:first-child { overflow-wrap: normal; }
 th { border-bottom: 1px solid #d5dae1; }
 img { max-width: 100%; }
 footer { color: #5d6877; margin-top: 2rem; font-size: .85rem; }
@@ -28,7 +29,9 @@ footer { color: #5d6877; margin-top: 2rem; font-size: .85rem; }
 
 def html_report(result: Fit, pictures: Mapping[str, bytes]) -> str:
     """Return the page. `pictures` holds PNG files by their captions."""
-    title = _text(result.data.name or ", ".join(result.data.sources) or "Light-curve fit")
+    title = _text(
+        result.data.name or ", ".join(Path(s).name for s in result.data.sources) or "A fit"
+    )
     parts = [
         f"<h1>{title}</h1>",
         '<div class="verdict">' + _each("p", wording.headlines(result)) + "</div>",

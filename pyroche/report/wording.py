@@ -52,11 +52,12 @@ def model_table(result: Fit) -> Table:
             str(fit.dof),
             f"{fit.rms:.4f}",
             f"{fit.bic - least:.1f}",
+            f"{fit.parameters['period'].value:.6g}",
             str(fit.parameters.get("density", "none")),
         )
         for name, fit in result.models.items()
     ]
-    return ("model", "χ²", "dof", "RMS", "ΔBIC", "density if fluid, kg/m³"), rows
+    return ("model", "χ²", "dof", "RMS", "ΔBIC", "period, h", "density if fluid, kg/m³"), rows
 
 
 def alias_table(result: Fit) -> Table:

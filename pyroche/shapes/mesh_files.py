@@ -1,6 +1,7 @@
 """Meshes on disk: OBJ, PLY and STL through trimesh, and the plate models of NASA's PDS."""
 
 import io
+import itertools
 from typing import Any
 
 import numpy as np
@@ -48,12 +49,52 @@ def _text(content: bytes) -> str:
 
 
 def _plain_obj(text: str) -> bytes:
-    """Keep the vertices and faces, evenly spaced: trimesh skips what is spelt otherwise."""
-    rows = (line.partition("#")[0].split() for line in text.replace("\\\n", " ").splitlines())
-    kept = [row for row in rows if row[:1] in (["v"], ["f"])]
-    if any(word.partition("/")[0] == "0" for row in kept if row[0] == "f" for word in row):
-        raise InputError("a face uses vertex 0, but OBJ counts from 1; plate models end in .tab")
-    return "\n".join(" ".join(word.partition("/")[0] for word in row) for row in kept).encode()
+    """Keep the vertices and faces, in the one spelling that trimesh is sure to read aright."""
+    vertices: list[tuple[int, list[str]]] = []
+    faces: list[tuple[int, list[int]]] = []
+    for number, line in enumerate(text.replace("\\\n", " ").splitlines(), start=1):
+        mark, *words = line.partition("#")[0].split() or [""]
+        if mark == "v":
+            vertices.append((number, words[:3]))
+        elif mark == "f":
+            faces.append((number, [_obj_index(word, len(vertices), number) for word in words]))
+    points = _triples(vertices)
+    for number, corners in faces:
+        if len(corners) < 3 or not 0 <= min(corners) <= max(corners) < len(points):
+            raise InputError(f"line {number} must name three or more of the {len(points)} vertices")
+        if len(corners) > 3:
+            corners[:] = _fan_order(corners, points, number)
+    rows = [f"v {x!r} {y!r} {z!r}" for x, y, z in points.tolist()]
+    rows += [
+        f"f {c[0] + 1} {a + 1} {b + 1}" for _, c in faces for a, b in itertools.pairwise(c[1:])
+    ]
+    return "\n".join(rows).encode()
+
+
+def _obj_index(word: str, so_far: int, line: int) -> int:
+    """Return a vertex's number from zero. OBJ counts from one, or back from the latest."""
+    try:
+        index = int(word.partition("/")[0])
+    except ValueError:
+        raise InputError(f"line {line} must hold vertex numbers, not {word[:20]!r}") from None
+    if index == 0:
+        raise InputError(
+            f"line {line} uses vertex 0, but OBJ counts from 1; plate models end in .tab"
+        )
+    return index - 1 if index > 0 else so_far + index
+
+
+def _fan_order(corners: list[int], points: Floats, line: int) -> list[int]:
+    """Start a polygon at a corner from which a fan of triangles does not fold over."""
+    for start in range(min(len(corners), 100)):
+        order = corners[start:] + corners[:start]
+        with np.errstate(all="ignore"):
+            spokes = points[order[1:]] - points[order[0]]
+            areas = np.cross(spokes[:-1], spokes[1:])
+            normal = areas.sum(axis=0)
+            if (areas @ normal >= -1e-9 * (normal @ normal)).all():
+                return order
+    raise InputError(f"the face on line {line} is too concave to split: save it as triangles")
 
 
 def _through_trimesh(content: bytes, kind: str) -> tuple[Any, Any]:

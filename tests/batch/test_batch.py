@@ -174,3 +174,16 @@ def test_dask_survives_the_loss_of_a_worker(manifest, unbroken, tmp_path):
     assert not (tmp_path / "workers").exists()  # no worker computed a library of its own
     with ThreadPoolExecutor(1) as executor:
         assert tables.to_rows(swept) == tables.to_rows(pyroche.sweep(*grid, executor=executor))
+
+
+@pytest.mark.parametrize(("header", "period"), [("Period (h)", 9), ("period_days", 0.375)])
+def test_a_manifest_may_give_units_and_pick_an_object(manifest, tmp_path, header, period):
+    parts = [Table.read(manifest.parent / "data" / f"{name}.csv") for name in NAMES[:2]]
+    parts[0]["object"], parts[1]["object"] = "one", "other"
+    vstack([parts[0], parts[1][:50]]).write(tmp_path / "both.csv")
+    (tmp_path / "list.csv").write_text(
+        f"Filename,{header},object,remark\nboth.csv,{period},other,x\n"
+    )
+    with pytest.warns(pyroche.PyrocheWarning, match="remark"):
+        (row,) = serially(tmp_path / "list.csv", tmp_path, model="jacobi")
+    assert (row["points"], row["period"]) == (50, 9)

@@ -135,3 +135,21 @@ def test_the_installed_command_runs_on_an_ascii_terminal(tmp_path):
     assert (
         programs.run([words[0], "--version"], tmp_path).stdout == f"pyroche {pyroche.__version__}\n"
     )
+
+
+def test_pyroches_own_tables_read_back_as_they_were(command, quiet, tmp_path):
+    orbit = QG298.with_name("mpcorb.txt")
+    command(f"fit --example --ephemeris {orbit} --period 13.7744 --model jacobi --out .")
+    command(f"inspect --example --ephemeris {orbit} --out .")
+    expected = pyroche.read_photometry(QG298, ephemeris=orbit).reduced()
+    for name in "residuals.ecsv", "photometry.ecsv":
+        again = pyroche.read_photometry(tmp_path / name).reduced()
+        assert not again.relative.any()
+        for field in "time", "mag", "alpha", "sun", "observer":
+            np.testing.assert_allclose(getattr(again, field), getattr(expected, field), rtol=1e-12)
+
+
+def test_the_light_curve_of_a_saved_fit_is_the_fitted_one(command, qg298_fit, tmp_path):
+    qg298_fit.save(tmp_path / "fit.json")
+    found = command("lightcurve fit.json --json")
+    assert found["range"] == pytest.approx(qg298_fit.predict([2452880]).range[0], abs=0.003)

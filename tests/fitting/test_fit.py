@@ -130,7 +130,10 @@ def test_bands_get_zero_points_and_share_a_phase_slope(truth):
     result = pyroche.fit(data, 9.0)
     assert_recovers(result, truth)
     assert within(result.parameters["phase_slope"], 0.1)
-    assert np.ptp(result.zero_points) == pytest.approx(0.6, abs=0.01)
+    levels = {point.band: point.mag for point in result.zero_points}
+    assert levels["g"] - levels["r"] == pytest.approx(0.6, abs=0.01)
+    green, red = (result.predict([EPOCH + 1], band=band).mag for band in "gr")
+    assert green - red == pytest.approx(0.6, abs=0.01)
 
 
 def test_a_large_phase_angle_brings_shadows(truth):
@@ -172,7 +175,9 @@ def test_the_albedo_gives_the_size(truth):
     times, mags = observed(truth, error=0.003, lambert_fraction=0)
     absolute = mags - 20 + 2.5 * np.log10(np.pi) - 5 * np.log10(50 / 1329)
     data = Photometry(times, absolute, 0.003, band="V", distance_corrected=True)
-    found = pyroche.fit(data, 9.0, albedo=0.25).parameters
+    result = pyroche.fit(data, 9.0, albedo=0.25)
+    found = result.parameters
+    assert warned(result, "lower limits")  # there is no phase angle
     assert found["primary_radius"].value == pytest.approx(50, rel=0.01)
     assert found["primary_mass"].value == pytest.approx(
         4.18879 * 50e3**3 * found["density"].value, rel=0.03

@@ -74,7 +74,7 @@ def test_the_pole_of_a_binary_is_found_and_predicts_another_season():
     flux = pyroche.flux(
         result.shape, *views, lambert_fraction=result.parameters["lambert_fraction"].value
     )
-    model = np.array(result.zero_points)[data.curve] - 2.5 * np.log10(flux)
+    model = np.array([point.mag for point in result.zero_points])[data.curve] - 2.5 * np.log10(flux)
     assert np.std(data.mag - model - result.residuals) < 2e-3
     with pytest.raises(pyroche.InputError, match="ephemeris"):
         result.predict([EPOCH + 4000])
@@ -94,3 +94,30 @@ def test_hermiones_pole(quiet):
         angle_between((result.mirror_pole.longitude, result.mirror_pole.latitude), (185, 35)) < 10
     )
     assert result.rms < 0.035
+
+
+def test_sparse_survey_data_give_the_period_and_not_a_daily_alias(quiet):
+    result = pyroche.fit(outside("tables/45_eugenia_ztf.csv"), model="ellipsoid")
+    assert result.parameters["period"].value == pytest.approx(5.69914, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("options", "low", "high"),
+    [({"period": 13.7744, "refine_period": True}, 13.70, 13.85), ({}, 2, 200)],
+)
+def test_one_night_cannot_move_the_period_out_of_its_range(options, low, high):
+    night = pyroche.read_photometry(QG298).select(slice(13))
+    result = pyroche.fit(night, error=0.057, model="jacobi", **options)
+    assert low <= result.parameters["period"].low < result.parameters["period"].high <= high
+    assert not options or any("edge of its range" in warning for warning in result.warnings)
+
+
+def test_errors_that_are_too_small_do_not_make_the_halves_differ():
+    times, mags = observed(classical.jacobi(0.6), error=0.05)
+    found = pyroche.find_period(Photometry(times, mags, 0.005), model="jacobi")
+    assert found.odd_harmonic_chi2 < 12
+
+
+def test_poor_models_at_two_periods_give_no_verdict(quiet):
+    result = pyroche.fit(outside("alcdef/999_zachia.txt"), model="all")
+    assert result.verdict == "undecided"

@@ -66,7 +66,7 @@ def test_a_prediction_at_the_datas_own_times_is_the_model(qg298_fit, ephemeris, 
 def test_a_prediction_has_a_band_from_the_posterior(qg298_sampled):
     times = 2452880 + np.linspace(0, 13.7744 / 24, 300)
     predicted = qg298_sampled.predict(times)
-    assert predicted.band_source == "posterior"
+    assert predicted.interval == "posterior"
     assert (np.abs(predicted.high - predicted.low - 0.03) < 0.029).all()
     assert predicted.range[0] == pytest.approx(np.ptp(predicted.mag), abs=0.01)
     assert predicted.range_low[0] < predicted.range_high[0]
@@ -76,3 +76,17 @@ def test_a_far_prediction_says_what_it_assumes(qg298_fit):
     with pytest.warns(pyroche.PyrocheWarning) as caught:
         qg298_fit.predict([2461000])
     assert any("held fixed" in str(warning.message) for warning in caught)
+
+
+def test_a_prediction_undoes_corrections_that_came_without_distances(pair, tmp_path):
+    times, mags = observed(pair)
+    data = Photometry(times, mags, 0.01, light_time=0.02, distance_modulus=1.8)
+    pyroche.fit(data, 9.0).save(tmp_path / "fit.json")
+    assert np.abs(pyroche.load(tmp_path / "fit.json").predict(times).mag - mags).max() < 0.04
+
+
+def test_a_prediction_is_on_the_scale_of_the_curve_that_it_follows(quiet):
+    raw = pyroche.read_photometry(QG298)
+    mixed = [raw.select(slice(30)), (raw.time[30:], raw.mag[30:])]
+    result = pyroche.fit(mixed, 13.7744, model="jacobi")
+    assert 21.2 < result.predict([2452880], ROOT / "runs" / "qg298" / "mpcorb.txt").mag[0] < 22.6

@@ -124,3 +124,20 @@ def test_any_bytes_give_a_mesh_or_a_clear_error(tmp_path, quiet, suffix, place, 
     except pyroche.InputError as error:
         outcome = path.name in str(error)
     assert outcome
+
+
+def test_an_obj_file_may_count_back_from_its_latest_vertex(tmp_path):
+    bodies = (rows("v", CUBE[0] * size + 9 * size) + rows("f", CUBE[1] - 8) for size in (1, 2))
+    (tmp_path / "two.obj").write_text("".join(bodies))
+    assert pyroche.read_mesh(tmp_path / "two.obj").volume == pytest.approx(6 + 48)
+
+
+def test_a_concave_face_is_split_within_itself(tmp_path):
+    outline = [(2, 0), (2, 1), (1, 1), (1, 2), (0, 2), (0, 0)]
+    text = (
+        rows("v", [(x, y, z) for z in (0, 1) for x, y in outline])
+        + "f 6 5 4 3 2 1\nf 7 8 9 10 11 12\n"
+    )
+    text += "".join(f"f {k + 1} {(k + 1) % 6 + 1} {(k + 1) % 6 + 7} {k + 7}\n" for k in range(6))
+    (tmp_path / "ell.obj").write_text(text)
+    assert pyroche.flux(pyroche.read_mesh(tmp_path / "ell.obj"), [0, 0, 1]) == pytest.approx(3)
