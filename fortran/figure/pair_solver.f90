@@ -1,6 +1,7 @@
 !> Newton's method from a nearby pair, on either surface.
 module pair_solver
   use kinds, only: dp
+  use constants, only: pi
   use equations, only: condition, pair_system, stretch_of
   use equilibria, only: equilibrium
   use grid_surfaces, only: fit_shape_to_grid, make_grid_surface
@@ -9,8 +10,9 @@ module pair_solver
   use jobs, only: job_control
   use limits, only: default_tolerance
   use newton, only: converge
+  use orbits, only: densities
   use resolution, only: cone_counts, next_basis
-  use shapes, only: resampled
+  use shapes, only: principal_radii, resampled
   use status_codes, only: success, not_converged, not_resolved
   use surveys, only: survey_surfaces
   implicit none
@@ -65,13 +67,32 @@ contains
       end do
 
       call survey_surfaces(pair, tolerance)
-      if (any(pair%survey%tip_gravity <= 0)) status = not_converged  ! it spills out of its lobe
+      if (has_strayed(pair, tolerance)) status = not_converged
       if (status /= success .or. all(pair%survey%spread <= tolerance)) return
       bases = next_basis(pair%body%basis, pair%survey, tolerance)
       status = not_resolved
       if (all(term_count(bases) == term_count(pair%body%basis))) return
     end do
   end subroutine solve_in_harmonics
+
+  !> Whether Newton's method has found a solution that is not on the sequence: a body that spills
+  !> out of its lobe, lies across the line of centres, or has passed Jacobi's bifurcation. The last
+  !> two lie close by when a small dense satellite lets the primary spin that fast.
+  pure logical function has_strayed(pair, tolerance)
+    type(equilibrium), intent(in) :: pair
+    real(dp), intent(in) :: tolerance
+    real(dp), parameter :: jacobi_bifurcation = 0.37423_dp*pi
+    real(dp) :: extents(4)
+    integer :: k
+
+    has_strayed = any(pair%survey%tip_gravity <= 0) .or. &
+                  any(pair%orbit%omega2 > jacobi_bifurcation*densities(pair%orbit))
+    do k = 1, 2
+      extents = principal_radii(pair%body(k))
+      has_strayed = has_strayed .or. &
+                    sum(extents(:2))/2 < extents(3) - 3*max(tolerance, pair%survey(k)%spread)
+    end do
+  end function has_strayed
 
   !> Solve again on the paper's grid, from a pair that was solved in harmonics.
   subroutine solve_on_grid(pair, wanted, points, job, radii, status)

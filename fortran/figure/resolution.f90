@@ -5,7 +5,7 @@ module resolution
   use equilibria, only: equilibrium, gap, surface_survey
   use harmonics, only: harmonic_basis
   use orbits, only: densities, mean_radii
-  use shapes, only: tip_radius
+  use shapes, only: principal_radii
   implicit none
   private
   public :: next_basis, cone_counts
@@ -62,18 +62,21 @@ contains
     integer, intent(in) :: k
     real(dp), intent(in) :: tolerance
     integer :: counts(2)
-    real(dp) :: radii(2), weights(2), nearest, digits, decay
+    real(dp) :: radii(2), weights(2), extents(4), nearest, digits, decay, flattening
 
     ! Gauss's rule converges as fast as the nearest field point, the companion's tip, allows.
     radii = mean_radii(pair%orbit)
-    nearest = 1 + max(gap(pair), 1.0e-3_dp)/(radii(k)*tip_radius(pair%body(k)))
+    extents = principal_radii(pair%body(k))
+    nearest = 1 + max(gap(pair), 1.0e-3_dp)/(radii(k)*extents(1))
     ! A small companion is held together by little, so an error in the pull weighs more on it.
     weights = densities(pair%orbit)*radii
     digits = log(max(1.0_dp, weights(k)/weights(3 - k))/tolerance)
     associate (basis => pair%body(k)%basis)
       decay = min(1.4_dp, convergence_rate(basis%crowding, (nearest - 1)**2/(4*nearest)))
       counts(1) = min(most_rings, max(basis%degree + 3, ceiling(digits/(2*decay)) + 3))
-      counts(2) = max(basis%order/2 + 2, ceiling(digits/3.5_dp), basis%degree/6 + 2)
+      ! Around the axis, the midpoint rule converges the more slowly the flatter the body is.
+      flattening = min(max(2*(extents(3) - extents(4))/(extents(3) + extents(4)), 0.17_dp), 0.7_dp)
+      counts(2) = max(basis%order/2 + 2, ceiling(-digits/(2*log(flattening))), basis%degree/6 + 2)
     end associate
   end function cone_counts
 end module resolution

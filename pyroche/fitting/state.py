@@ -47,6 +47,7 @@ class FitState:
         """Return saved vectors as (n, parameter), if they lie within the model's bounds."""
         family = FAMILIES[self.family].parameters
         array = checks.finite_array("vectors", vectors).reshape(-1, len(self.vector))
+        checks.number("a vector's largest entry", np.abs(array).max(), high=1e9)
         for parameter, values in zip(family, array.T, strict=False):
             for extreme in values.min(), values.max():
                 checks.number(parameter.name, extreme, parameter.low, parameter.high)

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import logging
 from typing import Any
 
 import numpy as np
@@ -100,6 +101,9 @@ def _fan_order(corners: list[int], points: Floats, line: int) -> list[int]:
 def _through_trimesh(content: bytes, kind: str) -> tuple[Any, Any]:
     import trimesh
 
+    log = logging.getLogger("trimesh")
+    if not log.handlers:  # or it would print a traceback for a fault that it then works round
+        log.addHandler(logging.NullHandler())
     try:
         with np.errstate(all="ignore"):
             loaded = trimesh.load(io.BytesIO(content), kind, force="mesh", process=False)

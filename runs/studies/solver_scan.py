@@ -1,6 +1,6 @@
 """Random solves, crowded toward the Roche limit and the ends of q's range.
 
-Each must succeed, pass its accuracy check, and lie on the near branch.
+Each must succeed, pass its accuracy check, and lie in order along the near branch.
 """
 
 import sys
@@ -26,16 +26,19 @@ def faults(seed: int) -> list[str]:
         limit = pyroche.roche_limit(q, density_ratio=ratio)
         near = limit.omega2 * (1 - 10 ** random.uniform(-8, -1, SOLVES_A_SEQUENCE - 4))
         anywhere = random.uniform(1e-4, limit.omega2, 2)
-        for omega2 in [limit.omega2, *near, *anywhere, 10 ** random.uniform(-4, -2)]:
-            case = f"q = {q!r}, density_ratio = {ratio!r}, omega2 = {omega2!r}"
+        stretch = 0.0
+        for omega2 in sorted([limit.omega2, *near, *anywhere, 10 ** random.uniform(-4, -2)]):
+            case = f"q = {q}, density_ratio = {ratio}, omega2 = {omega2}"
             try:
                 pair = pyroche.solve(q, omega2, density_ratio=ratio)
             except pyroche.PyrocheError as error:
                 found.append(f"{case}: {error}")
                 continue
             # The maximum is so flat that its place is known only to about 1e-4.
-            if pair.stretch > limit.stretch + 3e-4 or pair.potential_spread > 5e-6:
-                found.append(f"{case}: {pair}, beside a limit at stretch {limit.stretch}")
+            in_order = stretch - 3e-4 < pair.stretch < limit.stretch + 3e-4
+            if not in_order or pair.potential_spread > 5e-6:
+                found.append(f"{case}: stretch {pair.stretch}, not {stretch} to {limit.stretch}")
+            stretch = pair.stretch
     return found
 
 

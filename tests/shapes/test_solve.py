@@ -146,3 +146,10 @@ def test_an_equilibrium_is_frozen_and_pickles(pair):
     assert copy.secondary.radius([[-1, 0, 0]]) == pair.secondary.radius([[-1, 0, 0]])
     with pytest.raises(AttributeError):
         pair.q = 1
+
+
+def test_a_fast_primary_keeps_its_long_axis_toward_the_satellite():
+    # Near Jacobi's bifurcation there is another solution, with the primary's bar across the orbit.
+    pairs = [pyroche.solve(0.001, w, density_ratio=4.93) for w in (1.12, 1.1335, 1.14, 1.15)]
+    assert (np.diff([pair.stretch for pair in pairs]) > 0).all()
+    assert all(np.diff(pair.primary.radius(np.eye(3))).max() < 0 for pair in pairs)
