@@ -45,6 +45,7 @@ def assemble(findings: Findings, reduced: Photometry, settings: Settings) -> Fit
         *cautions.about_period(best, parameters["period"], aliases),
         *cautions.about_quality(best, replace(quality, inflation=rise), settings),
         *cautions.about_figure(model.family.name, parameters, at_limit, mirror),
+        *cautions.about_rivals(best, others, parameters, rise),
         *cautions.about_slope(model.data, parameters, settings),
         *assumptions(reduced, model.data),
         *size_notes,

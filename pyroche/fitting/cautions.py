@@ -7,6 +7,7 @@ from pyroche.fitting.observations import Observations
 from pyroche.fitting.periodogram import harmonic_powers
 from pyroche.fitting.polish import Solution
 from pyroche.fitting.quality import Quality
+from pyroche.fitting.search import same_period
 from pyroche.fitting.settings import Settings
 
 # A solution whose χ² is within this of the best's is not ruled out: three sigma.
@@ -127,3 +128,27 @@ def about_slope(
             "the body to be no brighter at opposition than its law has it (--phase-slope)"
         ]
     return []
+
+
+def about_rivals(
+    best: Solution, others: list[Solution], parameters: dict[str, Estimate], rise: float
+) -> list[str]:
+    """Name the best shape that the data allow, but that the intervals give no hint of."""
+    for other in sorted(others, key=lambda solution: solution.misfit):
+        excess = (other.misfit - best.misfit) / rise
+        if excess > RIVAL_CHI2 or not same_period(other, best):
+            continue
+        values = other.model.quantities(other.vector)
+        shown = [name for name in ("q", "b_over_a", "density") if name in values]
+        if any(_is_far(values[name], parameters[name]) for name in shown):
+            return [
+                f"a different shape fits nearly as well (Δχ² = {max(excess, 0):.1f}), far outside "
+                f"the intervals: {', '.join(f'{name} {values[name]:.4g}' for name in shown)}"
+            ]
+    return []
+
+
+def _is_far(value: float, estimate: Estimate) -> bool:
+    """Return whether a value is over three times as far out as the interval reaches."""
+    below, above = estimate.value - estimate.low, estimate.high - estimate.value
+    return not estimate.value - 3 * below <= value <= estimate.value + 3 * above

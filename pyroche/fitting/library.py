@@ -48,6 +48,17 @@ class Scan(NamedTuple):
         *shape, aspect = (float(axis[i]) for axis, i in zip(self.axes, index, strict=True))
         return tuple(shape), (aspect,), self.phase[index], self.lambert_fraction[index]
 
+    def leaders_by_band(self, bands: int) -> list[tuple[int, ...]]:
+        """Return the best model in each of so many bands of the first parameter.
+
+        A small body that is wholly eclipsed looks much like a large one that is only grazed.
+        """
+        found = []
+        for rows in np.array_split(np.arange(len(self.chi2)), bands):
+            first, *rest = np.unravel_index(self.chi2[rows].argmin(), self.chi2[rows].shape)
+            found.append((int(rows[first]), *map(int, rest)))
+        return found
+
     def leaders(self, most: int) -> list[tuple[int, ...]]:
         """Return the best models that are not near one another on the grid, best first."""
         found: list[tuple[int, ...]] = []

@@ -16,7 +16,7 @@ from pyroche.native.threads import parallel_map
 
 Start = tuple[Model, Floats]
 
-_STARTS = 4  # from the coarse library, for the best period
+_STARTS, _BANDS = 3, 4  # from the coarse library, for the best period
 _PERIODS = 6  # that are polished
 _POLE_STARTS = 8
 _ROUGH_POINTS = 600  # where each point needs its own rendering
@@ -50,7 +50,8 @@ def search(family: Family, data: Observations, periods: list[float], free_period
             )
             rough.sort(key=lambda solution: solution.misfit)
     if family.bodies == 2:
-        rough += _polish_all([(rough[0].model, rough[0].model.half_turned(rough[0].vector))])
+        turned = _distinct(rough)[: 1 if data.sky.ecliptic else 2]
+        rough += _polish_all([(s.model, s.model.half_turned(s.vector)) for s in turned])
     return Findings(_finish(_distinct(rough), data), guesses)
 
 
@@ -93,6 +94,8 @@ def _aspect_starts(
     for rank, (coarse, period) in enumerate(ranked[:_PERIODS]):
         model = Model(family, data, period, free_period)
         leaders = coarse.leaders(_STARTS if rank == 0 else 1)
+        if rank == 0 and family.bodies == 2:
+            leaders = list(dict.fromkeys(leaders + coarse.leaders_by_band(_BANDS)))
         # A model's χ² may be high only because the grid is coarse, but not by any amount.
         hopeful = 2 * ranked[0][0].chi2.min() + _RIVAL_MISFIT
         leaders = leaders[:1] + [index for index in leaders[1:] if coarse.chi2[index] < hopeful]

@@ -204,3 +204,10 @@ def test_bad_options_are_refused(options, message):
 def test_too_few_points_are_refused():
     with pytest.raises(pyroche.InputError, match="there are 5"):
         pyroche.fit(pyroche.read_photometry(QG298).select(slice(5)), 13.7744)
+
+
+def test_a_grazing_eclipse_that_could_be_a_total_one_draws_a_warning():
+    times, mags = observed(pyroche.solve(0.5, 0.02), aspect=81, error=0.03, points=100, seed=1)
+    result = pyroche.fit(Photometry(times, mags, 0.03), 9.0)
+    q = result.parameters["q"]
+    assert warned(result, "different shape") or q.high > 5 * q.low

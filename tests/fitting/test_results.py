@@ -45,7 +45,13 @@ def test_a_fit_of_every_released_format_opens_and_means_the_same():
 
 
 @pytest.mark.parametrize(
-    ("key", "value"), [("vector", [0.5]), ("vector", [9, 1, 80, 0, 1]), ("vector", [1, 1, 80, 0, 1e308]), ("tiles", -1)]
+    ("key", "value"),
+    [
+        ("vector", [0.5]),
+        ("vector", [9, 1, 80, 0, 1]),
+        ("vector", [1, 1, 80, 0, 1e308]),
+        ("tiles", -1),
+    ],
 )
 def test_a_damaged_fit_is_refused(qg298_fit, tmp_path, key, value):
     qg298_fit.save(path := tmp_path / "fit.json")
