@@ -1,4 +1,4 @@
-!> Interfaces to the LAPACK and BLAS routines in use.
+!> The LAPACK and BLAS routines in use.
 !>
 !> They are bound by symbol name because of the prefix, so the length that Fortran passes unseen
 !> after each character argument is spelt out: pass `one_letter` for each.

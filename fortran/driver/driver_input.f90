@@ -25,6 +25,8 @@ module driver_input
     character(:), allocatable :: table, curves  !< files; empty for standard output
   end type request
 
+  character(*), parameter :: group_names(4) = &
+    [character(11) :: "equilibrium", "sequence", "light_curve", "output"]
   real(dp), parameter :: missing = -huge(1.0_dp)
 
 contains
@@ -34,8 +36,7 @@ contains
     type(request) :: wanted
     type(group_text) :: groups(4)
 
-    groups = &
-      read_groups(path, [character(11) :: "equilibrium", "sequence", "light_curve", "output"])
+    groups = read_groups(path, group_names)
     if (groups(1)%text == "") call quit(bad_input, path//" has no &equilibrium group")
     wanted%is_sequence = groups(2)%text /= ""
     call read_equilibrium(groups(1)%text, wanted)

@@ -31,7 +31,7 @@ contains
       text = text(start:)
       if (text(1:1) /= "&") then
         call quit(bad_input, path//": expected a group such as &equilibrium, "// &
-                                      "but found '"//trim(text(:min(30, len(text))))//"'")
+                  "but found '"//trim(text(:min(30, len(text))))//"'")
       end if
       name = lower_case(text(2:scan(text//" ", " /,") - 1))
       k = maxloc(merge(1, 0, names == name), 1)
@@ -67,8 +67,8 @@ contains
     end do
     if (status > 0) call quit(bad_input, "cannot read "//path//": "//trim(message))
     close (unit)
-    content = &
-      content(merge(4, 1, index(content(:length), byte_order_mark) == 1):length)//new_line("a")
+    content = content(:length)//new_line("a")
+    if (index(content, byte_order_mark) == 1) content = content(len(byte_order_mark) + 1:)
     if (index(content, achar(0)) > 0) call quit(bad_input, path//" is not ASCII or UTF-8 text")
   end function content_of
 

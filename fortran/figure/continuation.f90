@@ -42,7 +42,7 @@ contains
     type(job_control), intent(in) :: job
     integer, intent(out) :: status
     type(equilibrium) :: trial
-    real(dp) :: stride, next
+    real(dp) :: stride, next, accuracy
     logical :: arriving
 
     stride = longest_stride
@@ -53,9 +53,8 @@ contains
       arriving = abs(stretch - pair%stretch) <= stride
       next = merge(stretch, pair%stretch + sign(stride, stretch - pair%stretch), arriving)
       trial = guess_at(pair, next)
-      call solve_in_harmonics(trial, condition(given_stretch, next), &
-                              merge(tolerance, max(tolerance, rough_tolerance), arriving), job, &
-                                status)
+      accuracy = merge(tolerance, max(tolerance, rough_tolerance), arriving)
+      call solve_in_harmonics(trial, condition(given_stretch, next), accuracy, job, status)
 
       if (status == not_converged) then
         stride = abs(next - pair%stretch)/2
@@ -77,8 +76,8 @@ contains
     type(job_control), intent(in) :: job
     integer, intent(out) :: status
     ! Rougher figures are quicker, but may mislead nearer to the end than this, in elasticity.
-    real(dp), parameter :: tolerances(2) = [rough_tolerance, 1.0e-4_dp], &
-      margins(2) = [0.15_dp, 0.02_dp]
+    real(dp), parameter :: tolerances(2) = [rough_tolerance, 1.0e-4_dp]
+    real(dp), parameter :: margins(2) = [0.15_dp, 0.02_dp]
     type(equilibrium) :: trial
     integer :: tier
 

@@ -79,8 +79,8 @@ contains
     layout%bundle%axes(:n, :) = uncrowded(body%basis%crowding, points)
     layout%bundle%axes(n + 1:, :2) = layout%bundle%axes(:n, :2)
     layout%bundle%axes(n + 1:, 3) = -layout%bundle%axes(:n, 3)
-    layout%bundle%solid_angles(:n) = layout%weights*solid_angle_ratio(body%basis%crowding, &
-                                                                      points(:, 1))
+    layout%bundle%solid_angles(:n) = &
+      layout%weights*solid_angle_ratio(body%basis%crowding, points(:, 1))
     layout%bundle%solid_angles(n + 1:) = layout%bundle%solid_angles(:n)
 
     call legendre_table(body%basis, points(:, 1), layout%legendre)

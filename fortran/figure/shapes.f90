@@ -46,9 +46,9 @@ contains
 
     do first = 1, size(series), batch
       last = min(first + batch - 1, size(series))
-      series(first:last) = matmul( &
-        harmonic_table(body%basis, crowded(body%basis%crowding, directions(first:last, :))), &
-          body%coefficients)
+      associate (points => crowded(body%basis%crowding, directions(first:last, :)))
+        series(first:last) = matmul(harmonic_table(body%basis, points), body%coefficients)
+      end associate
     end do
   end function series_along
 
@@ -100,8 +100,7 @@ contains
 
     call quarter_rule(rings, spokes, points, weights)
     axes = uncrowded(body%basis%crowding, points)
-    bundle = &
-      mirrored_bundle(axes, pi*weights*solid_angle_ratio(body%basis%crowding, points(:, 1)), &
-                             radii_along(body, axes))
+    weights = pi*weights*solid_angle_ratio(body%basis%crowding, points(:, 1))
+    bundle = mirrored_bundle(axes, weights, radii_along(body, axes))
   end function body_cones
 end module shapes

@@ -29,7 +29,7 @@ contains
     type(outline), intent(inout) :: rims(2)  !< scratch, kept from view to view
     real(dp), intent(out) :: fluxes(law_count)
     logical, intent(out) :: rendered
-    real(dp) :: sums(lanes, law_count), areas(patch_size), toward(3, 2), facing
+    real(dp) :: sums(lanes, law_count), toward(3, 2), facing
     integer :: k, j, p, blockers
 
     toward(:, 1) = observer
@@ -53,7 +53,7 @@ contains
           if (blockers == 0) then
             call add_light(group, group%areas, observer, sun, sums)
           else
-            call add_unblocked(mesh, p, rims(:blockers), observer, sun, areas, sums, rendered)
+            call add_unblocked(mesh, p, rims(:blockers), observer, sun, sums, rendered)
             if (.not. rendered) return
           end if
         end associate
@@ -74,16 +74,15 @@ contains
   end function may_block
 
   !> Add the light of what the outlines leave of patch p.
-  pure subroutine add_unblocked(mesh, p, rims, observer, sun, areas, sums, rendered)
+  pure subroutine add_unblocked(mesh, p, rims, observer, sun, sums, rendered)
     type(scene), intent(in) :: mesh
     integer, intent(in) :: p
     type(outline), intent(in) :: rims(:)
     real(dp), intent(in) :: observer(3), sun(3)
-    real(dp), intent(out) :: areas(patch_size)
     real(dp), intent(inout) :: sums(lanes, law_count)
     logical, intent(inout) :: rendered
     type(overlap) :: overlaps(2)
-    real(dp) :: share
+    real(dp) :: areas(patch_size), share
     integer :: covers(2), cut(patch_size), count, j, i
 
     covers = uncovered
@@ -95,8 +94,8 @@ contains
     associate (group => mesh%patches(p))
       areas = group%areas
       if (any(covers == crossed)) then
-        areas = &
-          merge(areas, 0.0_dp, min(cosines(group, observer), cosines(group, sun)) > least_cosine)
+        areas = merge(areas, 0.0_dp, cosines(group, observer) > least_cosine)
+        areas = merge(areas, 0.0_dp, cosines(group, sun) > least_cosine)
         do j = 1, 2
           overlaps(j)%cover = uncovered
           if (covers(j) == crossed) call sort_tiles(group, rims(j), overlaps(j))

@@ -134,11 +134,11 @@ contains
     type(scene), intent(in) :: mesh
     integer, intent(in) :: tile
     real(dp), intent(in) :: toward(3)
-    integer :: p
+    integer :: p, slot
 
     p = (tile - 1)/patch_size + 1
-    faces = dot_product(mesh%patches(p)%normals(tile - (p - 1)*patch_size, :), &
-                        toward) > least_cosine
+    slot = tile - (p - 1)*patch_size
+    faces = dot_product(mesh%patches(p)%normals(slot, :), toward) > least_cosine
   end function faces
 
   pure subroutine lay_out_edges(rim)

@@ -195,7 +195,7 @@ contains
         neighbour = (twins(corner, tile) + 2)/3
         far_corner = previous_corner(twins(corner, tile) - 3*(neighbour - 1))
         across = vertices(:, triangles(far_corner, neighbour)) &
-          - vertices(:, triangles(corner, tile))
+                 - vertices(:, triangles(corner, tile))
         if (dot_product(normal, across) > 1.0e-13_dp) return
         if (area <= 1.0e-9_dp*sum(across**2)) return
       end do

@@ -7,8 +7,8 @@ import numpy as np
 from pyroche.base.constants import UNIT_SPHERE_VOLUME
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
+from pyroche.photometry.geometry import AU_KM
 
-_AU_KM = 149_597_870.7
 # The Sun's apparent magnitude: Vega-based in B, V, R and I; AB in Sloan's g, r, i and z.
 _SUN = {"B": -26.13, "V": -26.76, "R": -27.15, "I": -27.47}
 _SUN |= {"g": -26.47, "r": -26.93, "i": -27.05, "z": -27.07}
@@ -27,7 +27,7 @@ class Yardstick:
         """Return radii of spheres of equal volume in km, the orbit's radius, and masses in kg."""
         # The albedo is geometric: that of a sphere of the same surface at zero phase angle.
         sphere = zero_point - 2.5 * np.log10(np.pi * (1 - quantities["lambert_fraction"] / 3))
-        radius = float(_AU_KM * 10 ** (0.2 * (self.solar_magnitude - sphere)) / self.albedo**0.5)
+        radius = float(AU_KM * 10 ** (0.2 * (self.solar_magnitude - sphere)) / self.albedo**0.5)
         sizes = {"primary_radius": radius}
         if "density" in quantities:
             sizes["primary_mass"] = UNIT_SPHERE_VOLUME * (1e3 * radius) ** 3 * quantities["density"]

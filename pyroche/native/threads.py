@@ -96,7 +96,7 @@ def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> I
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """Keep NumPy's and SciPy's BLAS to one thread, whose idle spinning would starve ours."""
+    """Keep NumPy's BLAS to one thread, whose idle spinning would starve ours."""
     with _BlasUsers.lock:
         if not _BlasUsers.count:
             _BlasUsers.limiter = _blas_controller().limit(limits=1, user_api="blas")
@@ -120,7 +120,6 @@ class _BlasUsers:
 
 @functools.cache
 def _blas_controller() -> Any:
-    import scipy.linalg  # noqa: F401 - the controller sees only what is loaded
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()

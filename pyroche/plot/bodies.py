@@ -9,6 +9,7 @@ from pyroche.base.arrays import Floats
 from pyroche.light.views import along_orbit
 from pyroche.plot.style import DATA, MODEL, axes_or_new
 from pyroche.shapes.diagnostics import best_fit_ellipsoid
+from pyroche.shapes.ellipsoids import Ellipsoid
 from pyroche.shapes.equilibrium import Equilibrium
 from pyroche.shapes.lobes import lobe_outlines
 from pyroche.shapes.mesh import Mesh, Shape, mesh_of
@@ -83,7 +84,7 @@ def sections(
                 *trace(body.centre, outlines[k]), "--", c=DATA, lw=1, label=f"{hidden}Roche lobe"
             )
         if ellipsoids:
-            radii = 1 / np.linalg.norm(directions / best_fit_ellipsoid(body).axes, axis=1)
+            radii = Ellipsoid(best_fit_ellipsoid(body).axes).radius(directions)
             ax.plot(*trace(body.centre, radii), c=MODEL, lw=1, label=f"{hidden}best ellipsoid")
     ax.set(aspect="equal", xlabel="$x$ (primary radii)", ylabel=f"${plane[1]}$")
     if lobes or ellipsoids:
