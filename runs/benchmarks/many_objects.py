@@ -1,10 +1,13 @@
 """The rate and the memory of a batch, and the rate of the Sorcha plug-in's core."""
 
+import pickle
 import sys
 import tempfile
 import threading
 import time
+from concurrent.futures import Executor, Future
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
@@ -73,6 +76,29 @@ def batch(count: int, workers: int) -> float:
     return rate
 
 
+def coordinator(count: int) -> None:
+    """Print what the process that hands out and saves the work spends on each object."""
+
+    class Instant(Executor):
+        """Does the first task, and gives its answer to all the others."""
+
+        answer = None
+
+        def submit(self, function: Any, /, *arguments: Any) -> Future[Any]:
+            self.answer = self.answer or function(*arguments[:2], None)
+            future: Future[Any] = Future()
+            future.set_result(pickle.loads(pickle.dumps((self.answer, arguments)))[0])
+            return future
+
+    table, executor = survey(count), Instant()
+    for _ in range(2):  # the second time, even the first answer is known
+        with tempfile.TemporaryDirectory() as out:
+            start = time.perf_counter()
+            pyroche.fit_many(table, out, executor=executor)
+            duration = time.perf_counter() - start
+    print(f"the coordinator alone: {1e3 * duration / count:.1f} ms an object")
+
+
 def detections(objects: int, each: int) -> None:
     """Print the time for so many detections, each in a view of its own."""
     random, count = np.random.default_rng(0), objects * each
@@ -92,4 +118,5 @@ if __name__ == "__main__":
     pyroche.fit(pyroche.example_file(), 13.7744, model="all")  # the libraries are not being timed
     two, one = batch(OBJECTS, 2), batch(OBJECTS // 5, 1)
     print(f"two workers are {two / one:.2f} times as fast as one")
+    coordinator(OBJECTS // 2)
     detections(20_000, 50)
