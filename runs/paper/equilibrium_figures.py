@@ -97,7 +97,7 @@ def momentum_of_a_small_satellite() -> Figure:
     spins = np.geomspace(1e-6, table(0.001)["omega2"][-1], 28)
     spin, orbit = np.transpose([diagnostics.approximate_angular_momentum(0.001, w) for w in spins])
     exact = [pyroche.solve(0.001, w).angular_momentum for w in spins]
-    for panel in ax, ax.inset_axes((0.13, 0.34, 0.28, 0.3)):
+    for panel in ax, ax.inset_axes((0.11, 0.46, 0.25, 0.28)):
         panel.plot(spin + orbit, spins / (4 * np.pi), c="0.75", lw=5, label="sum")
         panel.plot(spin, spins / (4 * np.pi), "k", label="primary's spin")
         panel.plot(orbit, spins / (4 * np.pi), "k--", label="satellite's orbit")

@@ -14,6 +14,9 @@ def test_the_posterior_converges_around_the_best_fit(qg298_sampled):
     assert posterior.converged
     assert posterior.steps > 50 * posterior.autocorrelation
     assert 724 < posterior.parameters["density"].value < 730
+    for name in "aspect", "phase_slope":  # which no bound hems in
+        sampled, profile = posterior.parameters[name], qg298_sampled.parameters[name]
+        assert sampled.high - sampled.low == pytest.approx(profile.high - profile.low, rel=0.15)
     assert not any("rough" in warning for warning in qg298_sampled.warnings)
 
 
@@ -23,8 +26,6 @@ def test_a_short_chain_is_called_unconverged_and_repeats_with_its_seed(pair, mon
     first, again = (pyroche.fit(data, 9.0, sample=True, seed=3) for _ in range(2))
     assert first.posterior == again.posterior
     assert any("not converged" in warning for warning in first.warnings)
-    sampled, profile = first.posterior.parameters["q"], first.parameters["q"]
-    assert sampled.high - sampled.low == pytest.approx(profile.high - profile.low, rel=0.3)
 
 
 def test_a_saved_fit_comes_back_whole(qg298_sampled, tmp_path):
