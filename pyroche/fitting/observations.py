@@ -162,6 +162,13 @@ class Observations:
             basis.append((np.arange(len(self)), alpha / np.sqrt(weights @ alpha**2 + 1e-300)))
         return basis
 
+    def linear_rows(self) -> Floats:
+        """Return the linear terms as orthonormal rows, for values divided by their errors."""
+        rows = np.zeros((self.linear_terms, len(self)))
+        for row, (points, term) in zip(rows, self.linear_basis(self.weights), strict=True):
+            row[points] = np.sqrt(self.weights[points]) * term
+        return rows
+
     def _linear_fit(self, excess: Floats, weights: Floats) -> Calibration:
         slope = self.slope
         if slope is None:

@@ -118,14 +118,12 @@ def _best_near(data: Observations, rate: float, step: float) -> tuple[float, flo
     harmonics = np.array([2, 4, 6, 8, 1, 3])
     root = np.sqrt(data.weights)
     values = root * tamed_residuals(data)
-    indicators = np.zeros((len(data), data.linear_terms))
-    for column, (points, term) in enumerate(data.linear_basis(data.weights)):
-        indicators[points, column] = root[points] * term
+    linear = data.linear_rows()
 
     def chi2(trial: float) -> float:
         waves = np.exp(2j * np.pi * trial * data.sky.days[:, None] * harmonics) * root[:, None]
         design = np.column_stack([waves.real, waves.imag])
-        design -= indicators @ (indicators.T @ design)
+        design -= linear.T @ (linear @ design)
         normal, right = design.T @ design, design.T @ values
         second = (right[0] ** 2 + right[6] ** 2) / (normal[0, 0] + normal[6, 6] + 1e-300) ** 2
         sizes = np.tile([100, 1, 0.5, 0.3, 0.05, 0.05], 2) * (4 * second + 1e-12)

@@ -113,9 +113,7 @@ class _ShapeSearch:
         self._mags = np.ascontiguousarray(mags.transpose(1, 2, 0))  # (aspect, phase, shape)
         self._root = np.sqrt(data.weights)
         self._values = self._root * tamed_residuals(data)
-        self._basis = np.zeros((data.linear_terms, len(data)))
-        for row, (points, term) in enumerate(data.linear_basis(data.weights)):
-            self._basis[row, points] = self._root[points] * term
+        self._basis = data.linear_rows()
 
     def best(self, turns: Floats, aspects: Floats) -> tuple[float, Values]:
         """Return the least χ², and the shape that gives it."""

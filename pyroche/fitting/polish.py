@@ -31,6 +31,11 @@ class Solution:
         """The vector, taken apart."""
         return self.model.parts(self.vector)
 
+    @property
+    def residuals(self) -> Floats:
+        """Observed less model, in magnitudes."""
+        return self.model.calibration(self.vector).residuals
+
 
 def polish(
     model: Model,

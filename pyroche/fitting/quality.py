@@ -36,7 +36,7 @@ def assess(solution: Solution) -> Quality:
     from scipy.special import chdtrc
 
     model, data = solution.model, solution.model.data
-    residuals = model.calibration(solution.vector).residuals
+    residuals = solution.residuals
     scaled = residuals * np.sqrt(data.weights)
     kept = np.abs(scaled) < _OUTLIER_SIGMAS if data.robust else np.full(len(data), True)
     if kept.sum() < len(data) / 2:  # then it is the errors or the model that are off

@@ -44,7 +44,7 @@ def search(family: Family, data: Observations, periods: list[float], free_period
     else:
         rough = _polish_all(_aspect_starts(family, library, few, periods, free_period, few.weights))
         if data.robust:  # the scan knows only squares, so show it which points are wild
-            weights = few.weights * few.trust(_residuals(rough[0]))
+            weights = few.weights * few.trust(rough[0].residuals)
             rough += _polish_all(
                 _aspect_starts(family, library, few, periods, free_period, weights)
             )
@@ -71,13 +71,8 @@ def same_period(one: Solution, other: Solution) -> bool:
 
 def is_mirror(one: Solution, other: Solution) -> bool:
     """Return whether two solutions have poles on opposite sides of the sky, in longitude."""
-    if len(one.parts.orientation) == 1:
-        return False
-    return _opposite(one.parts.orientation, other.parts.orientation)
-
-
-def _opposite(pole: tuple[float, ...], other: tuple[float, ...]) -> bool:
-    return bool(np.cos(np.radians(pole[0] - other[0])) < 0) and angle_between(pole, other) > 10
+    a, b = one.parts.orientation, other.parts.orientation
+    return len(a) > 1 and bool(np.cos(np.radians(a[0] - b[0])) < 0) and angle_between(a, b) > 10
 
 
 def _aspect_starts(
@@ -162,7 +157,7 @@ def _finish(rough: list[Solution], data: Observations, precision: float = 0.01) 
     finished = _polish_all([(s.model, s.vector) for s in chosen.values()], precision)
     solutions = _distinct(finished + [s for s in solutions if id(s) not in chosen])
 
-    data = data.with_scatter_of(_residuals(solutions[0]), model.fitted)
+    data = data.with_scatter_of(solutions[0].residuals, model.fitted)
     if not data.scattered.any():
         return solutions
     best, *others = map(restated, solutions)
@@ -203,7 +198,3 @@ def _same(one: Solution, other: Solution) -> bool:
         and turned < 2
         and shifted < 0.1
     )
-
-
-def _residuals(solution: Solution) -> Floats:
-    return solution.model.calibration(solution.vector).residuals
