@@ -27,6 +27,7 @@ from .fitting.results.prediction import Prediction as Prediction
 from .light.fluxes import flux as flux
 from .light.fluxes import light_curve as light_curve
 from .light.hapke import Hapke as Hapke
+from .light.moon_system import MoonSystem as MoonSystem
 from .light.views import body_frame as body_frame
 from .loading import load as load
 from .native.threads import limit_threads as limit_threads

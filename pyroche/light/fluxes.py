@@ -51,7 +51,7 @@ def flux(
     >>> (pyroche.flux(body, np.eye(3), law="backscatter") / np.pi).round(2)
     array([2., 3., 6.])
     """
-    surface = _surface(law, lambert_fraction)
+    surface = checked_surface(law, lambert_fraction)
     sun = observer if sun is None else sun
     observers = checks.directions("observer", observer)
     suns = observers if sun is observer else checks.directions("sun", sun)
@@ -106,7 +106,7 @@ def light_curve(
     >>> print(f"{2.5 * np.log10(fluxes[1] / fluxes[0]):.2f} mag")
     0.78 mag
     """
-    surface = _surface(law, lambert_fraction)
+    surface = checked_surface(law, lambert_fraction)
     turns = checks.finite_array("phases", phases, checks.MAX_VECTORS, unit=_phase_unit(phases))
     views = along_orbit(
         turns.ravel(),
@@ -135,7 +135,7 @@ def checked_law(law: object) -> str | Hapke:
     raise InputError(f"law must be one of {listed}, or a pyroche.Hapke, not {reprlib.repr(law)}")
 
 
-def _surface(law: object, lambert_fraction: float | None) -> Hapke | Floats:
+def checked_surface(law: object, lambert_fraction: float | None) -> Hapke | Floats:
     """Return a Hapke surface, or the weight of each simple law."""
     weights = np.zeros(len(LAWS))
     if lambert_fraction is not None:

@@ -31,6 +31,24 @@ def lobe_fluxes(
     return np.asarray(fluxes.T)
 
 
+def moon_fluxes(
+    axes: Floats, places: Floats, slices: int, observers: Floats, suns: Floats, hapke: Hapke
+) -> Floats:
+    """Return the fluxes of two separate ellipsoids, with the second at a place for each view.
+
+    They are (view, part, law). The parts are each body's flux as if alone, then what each loses.
+    That is summed over so many slices: 64 at most.
+    """
+    bindings, views = core().forward_bindings, (observers.T, suns.T)
+    fluxes = run(
+        lambda control: bindings.moon_fluxes(
+            axes.T, places.T, slices, *views, *_law(hapke), control
+        ),
+        _seconds(3e-7 * len(observers), hapke),
+    )
+    return np.asarray(fluxes.T)
+
+
 def convex_fluxes(
     normals: Floats, areas: Floats, observers: Floats, suns: Floats, hapke: Hapke
 ) -> Floats:
@@ -51,6 +69,21 @@ def facet_fluxes(
         normals, observers.T, suns.T, *_law(hapke), lambert_fraction
     )
     return np.asarray(light.T)
+
+
+def folded_dips(
+    days: Floats, lags: Floats, signals: Floats, weights: Floats, frequencies: Floats, step: float
+) -> tuple[Floats, Floats]:
+    """Return the fall in χ² from a dip that repeats at each frequency, and that dip's phase.
+
+    The arguments are those of fortran/forward/event_folds.f90.
+    """
+    trials = (days, lags, signals, weights)
+    gains, phases = run(
+        lambda control: core().forward_bindings.folded_dips(*trials, frequencies, step, control),
+        1.5e-9 * len(days) * len(frequencies),
+    )
+    return gains, phases
 
 
 def _law(hapke: Hapke) -> tuple[int, Sequence[float]]:

@@ -10,7 +10,14 @@ import pyroche.sorcha
 from datafiles import ROOT
 from pyroche.cli.dispatch import build_parser
 
-BUILT_BY_USERS = {"Mesh", "Photometry", "Ellipsoid", "EllipsoidPair", "BinaryLightCurve"}
+BUILT_BY_USERS = {
+    "Mesh",
+    "Photometry",
+    "Ellipsoid",
+    "EllipsoidPair",
+    "BinaryLightCurve",
+    "MoonSystem",
+}
 
 
 def argument_lines(name, function):
