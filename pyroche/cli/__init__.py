@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from pyroche.base.memory import is_shortage
+from pyroche.base.memory import guard_imports, is_shortage, require_room_for_blas
 from pyroche.base.progress import tell
 
 
@@ -14,6 +14,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
+        guard_imports()
+        if "numpy" not in sys.modules:
+            require_room_for_blas()
         from pyroche.cli.dispatch import dispatch
 
         return dispatch(arguments)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from pyroche.base import checks
+from pyroche.base.memory import require_room_for_blas
 from pyroche.errors import PyrocheError
 
 _LEVELS = ("baseline", "avx2", "avx512")
@@ -35,6 +36,8 @@ def core() -> Any:
 @functools.cache
 def load(name: str) -> Any:
     """Return the extension module built for one instruction set."""
+    if name == _LEVELS[0]:  # which is loaded first, and brings the core's OpenBLAS
+        require_room_for_blas()
     try:
         with _brief_spinning():
             module = importlib.import_module(_module(name))

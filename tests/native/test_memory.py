@@ -77,3 +77,24 @@ with contextlib.redirect_stderr(sys.stdout):
         print("status", end.code)
 """
     assert programs.python(code, tmp_path).strip().endswith("not enough memory\nstatus 1")
+
+
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_scipy_is_not_loaded_without_room_for_its_blas(threads, tmp_path):
+    """A child that hangs is ended by the alarm, and shows as another outcome."""
+    work = "__import__('signal').alarm(60); pyroche.Mesh(corners, inward)"
+    setup = "import warnings; warnings.simplefilter('ignore'); corners = np.eye(4, 3)\n"
+    setup += "inward = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]]; np.linalg.det(np.eye(2))"
+    code = PROGRAM.format(setup=setup, work=work, allowances=[*range(20, 120, 12), 600])
+    outcomes = programs.python(code, tmp_path, OPENBLAS_NUM_THREADS=threads).split()
+    assert (outcomes[0], outcomes[-1]) == ("3", "0")
+    assert set(outcomes) == {"3", "0"}
+
+
+@pytest.mark.parametrize("kilobytes", [100_000, 200_000, 262_000, 275_000])
+def test_a_fit_under_a_tight_limit_ends_with_a_message(kilobytes, tmp_path):
+    line = (
+        f"ulimit -v {kilobytes}; exec {programs.script('pyroche')} fit --example --period 13.7744"
+    )
+    done = programs.run(["sh", "-c", line], tmp_path)
+    assert (done.returncode, done.stderr.strip().endswith("not enough memory")) == (1, True)
