@@ -1,5 +1,6 @@
 """Reading files with clear errors, and writing them whole or not at all."""
 
+import io
 import os
 import re
 import reprlib
@@ -22,22 +23,38 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser raises on unknown users
 
 
-def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
-    """Return the content of a file or a pipe of at most `limit` bytes."""
+@contextmanager
+def opened(path: PathLike) -> Iterator[io.BufferedReader]:
+    """Open a file or a pipe for reading, and raise the system's refusals as an InputError."""
     path = as_path(path)
-    too_large = InputError(f"{path} is larger than the limit of {limit >> 20} MiB")
-    content = bytearray()
     try:
-        if path.stat().st_size > limit:
-            raise too_large
         with path.open("rb") as stream:
-            while block := stream.read(1 << 22):
-                content += block
-                if len(content) > limit:
-                    raise too_large
+            yield stream
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def check_size(path: PathLike, limit: int) -> None:
+    """Refuse a file of more than `limit` bytes, before any of it is read."""
+    with suppress(OSError):  # which the reading will report
+        if as_path(path).stat().st_size > limit:
+            raise _too_large(path, limit)
+
+
+def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return the content of a file or a pipe of at most `limit` bytes."""
+    check_size(path, limit)
+    content = bytearray()
+    with opened(path) as stream:
+        while block := stream.read(1 << 22):
+            content += block
+            if len(content) > limit:
+                raise _too_large(path, limit)
     return bytes(content)
+
+
+def _too_large(path: PathLike, limit: int) -> InputError:
+    return InputError(f"{as_path(path)} is larger than the limit of {limit >> 20} MiB")
 
 
 def output_folder(path: PathLike) -> Path:

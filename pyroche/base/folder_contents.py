@@ -1,8 +1,6 @@
 """Which files of an output folder pyroche wrote. Every other file there is the user's."""
 
 import hashlib
-import re
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -12,12 +10,14 @@ from pyroche.errors import InputError
 # Release 1.0 kept no list. These are the files that its commands always wrote, each led by one
 # that is known by its content, and those that they wrote on request.
 _UNLISTED_RUNS = (
-    ("solve", ("equilibrium.json", "mesh.obj", "shaded.png", "section.png"), ()),
-    ("sequence", ("sequence.json", "sequence.ecsv", "sequence.png"), ()),
-    ("lightcurve", ("lightcurve.ecsv", "lightcurve.png"), ("orbit.gif",)),
-    ("period", ("fit.json", "periodogram.png", "folded.png"), ()),
-    ("fit", ("fit.json", "residuals.ecsv", "fit.png", "fit.pdf", "report.html"), ("corner.png",)),
-    ("predict", ("prediction.ecsv", "prediction.png"), ()),
+    (("equilibrium.json", "mesh.obj", "shaded.png", "section.png"), ()),
+    (("sequence.json", "sequence.ecsv", "sequence.png"), ()),
+    (("lightcurve.ecsv", "lightcurve.png"), ("orbit.gif",)),
+    (("fit.json", "periodogram.png", "folded.png"), ()),
+    (("fit.json", "residuals.ecsv", "fit.png", "fit.pdf", "report.html"), ("corner.png",)),
+    (("prediction.ecsv", "prediction.png"), ()),
+    (("summary.ecsv",), ()),
+    (("sweep.ecsv",), ()),
 )
 _HEADER_BYTES = 1 << 16
 
@@ -39,17 +39,13 @@ def digest(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def kind_of(path: Path) -> str:
-    """Return the kind of a JSON file of pyroche's, "table" for a command's ECSV, or else ""."""
-    if path.is_symlink() or not path.is_file():
-        return ""
+def _is_in_first_format(path: Path) -> bool:
+    """Say whether a JSON or ECSV file begins as those of release 1.0 do."""
     with path.open("rb") as stream:
         header = stream.read(_HEADER_BYTES)
     if header.startswith(b"# %ECSV"):
-        by_script = b"# - {pyroche: " in header and not re.search(rb"# - {?settings:", header)
-        return "table" if b"# - {format: 1}" in header and not by_script else ""
-    stamp = re.match(rb'{"format": \d+, "kind": "([a-z-]+)"', header)
-    return stamp[1].decode() if stamp else ""
+        return b"# - {format: 1}" in header and b"# - {pyroche: " not in header
+    return header.startswith(b'{"format": 1, "kind": ')
 
 
 @dataclass(frozen=True)
@@ -80,30 +76,31 @@ class Contents:
 
     def unchanged(self) -> list[Written]:
         """Return the files of earlier runs that are still as pyroche wrote them."""
-        found = [file for file in self.listed if digest(self.folder / file.name) == file.sha256]
-        for command, always, optional in _UNLISTED_RUNS:
-            if self._is_unlisted_result(always[0]) and self._present(always) == list(always):
-                names = self._present((*always, *optional))
-                found += [Written(name, command, digest(self.folder / name)) for name in names]
-        return found
+        return [file for file in self.listed if digest(self.folder / file.name) == file.sha256]
 
     def is_replaceable(self, name: str) -> bool:
-        """Return whether this name is free, or holds an earlier result of pyroche's."""
+        """Say whether this name is free, or holds a listed file that is still as it was written."""
         path = self.folder / name
         if not path.exists() and not path.is_symlink():
             return True
-        if digests := [file.sha256 for file in self.listed if file.name == name]:
-            return digest(path) in digests
-        leaders = [run[0] for _, run, optional in _UNLISTED_RUNS if name in (*run, *optional)]
-        return bool(self._present([name])) and any(map(self._is_unlisted_result, [name, *leaders]))
+        return digest(path) in [file.sha256 for file in self.listed if file.name == name]
 
-    def _present(self, names: Iterable[str]) -> list[str]:
-        paths = (self.folder / name for name in names)
-        return [path.name for path in paths if path.is_file() and not path.is_symlink()]
+    def is_of_first_release(self, name: str) -> bool:
+        """Say whether a file is among those of a whole run of release 1.0.
 
-    def _is_unlisted_result(self, name: str) -> bool:
+        Nothing shows whether it was changed since, so it may be moved but never removed.
+        """
+        return self._is_unlisted(name) and any(
+            name in (*always, *optional)
+            and all(map(self._is_unlisted, always))
+            and _is_in_first_format(self.folder / always[0])
+            for always, optional in _UNLISTED_RUNS
+        )
+
+    def _is_unlisted(self, name: str) -> bool:
+        path = self.folder / name
         listed = any(file.name == name for file in self.listed)
-        return not listed and bool(kind_of(self.folder / name))
+        return not listed and path.is_file() and not path.is_symlink()
 
 
 def private_folder(folder: Path) -> Path:

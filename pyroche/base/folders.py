@@ -4,6 +4,8 @@ A run writes its files to a staging folder. Only when all are written do the fil
 run go, and the new ones take their place. No input, and no file of the user's, is ever touched.
 """
 
+import itertools
+import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -16,6 +18,7 @@ from pyroche.errors import InputError, PyrocheError
 
 # These save each result as it arrives, which may take days. No other command takes their folder.
 RESUMABLE = ("batch", "sweep")
+SET_ASIDE = "earlier"  # the subfolder for results that are in the way, and may have been edited
 
 
 class RunFolder:
@@ -26,6 +29,7 @@ class RunFolder:
     ) -> None:
         self.path, self.command = files.output_folder(path), command
         self.staged: list[str] = []
+        self.moved: list[str] = []
         self._inputs = {identity for path in inputs if (identity := _identity(Path(path)))}
         self._staging = private_folder(self.path) / "staging"
         self._lock: Any = None
@@ -74,7 +78,8 @@ class RunFolder:
                 "choose another folder"
             )
         with self.writing():
-            if not Contents.of(self.path).is_replaceable(name):
+            contents = Contents.of(self.path)
+            if not (contents.is_replaceable(name) or contents.is_of_first_release(name)):
                 raise InputError(
                     f"{path} was not written by pyroche, or was changed since, and a result would "
                     "replace it: move it, or choose another folder"
@@ -88,11 +93,24 @@ class RunFolder:
             self.staged.append(name)
         return self._staging / name
 
+    def set_aside(self, path: Path) -> None:
+        """Move a file of the folder to its subfolder `earlier`, under a name that is free there."""
+        names = (f"{path.stem}{f'-{n}' if n > 1 else ''}{path.suffix}" for n in itertools.count(1))
+        with self.writing():
+            (self.path / SET_ASIDE).mkdir(exist_ok=True)
+            taken = (self.path / SET_ASIDE / name for name in names)
+            path.rename(next(place for place in taken if not os.path.lexists(place)))
+        self.moved.append(path.name)
+
     def commit(self) -> list[str]:
         """Put the staged files in place of the earlier run's, and return the names that went."""
         self.lock()
         with self.writing():
-            earlier = Contents.of(self.path).unchanged()
+            contents = Contents.of(self.path)
+            for name in self.staged:  # `check` passed it, but the run may have been long
+                if not contents.is_replaceable(name):
+                    self.set_aside(self.path / name)
+            earlier = contents.unchanged()
             kept = self._kept(earlier)
             new = [Written(n, self.command, digest(self._staging / n)) for n in self.staged]
             going = sorted({file.name for file in earlier} - {file.name for file in kept})

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pyroche.base import documents, files, tables
-from pyroche.base.folder_contents import digest, kind_of
+from pyroche.base.folder_contents import digest
 from pyroche.base.folders import RunFolder
 from pyroche.base.version import __version__
 from pyroche.errors import InputError
@@ -66,15 +66,17 @@ class Ledger:
         if self._folder is None:
             return None
         item, fit = _paths(self._folder, name)
-        try:
-            document = documents.read(item)
-        except InputError:  # missing or damaged: either way it is to be done again
-            return None
+        document = _item(item)
         fit_digest = document.get("fit_sha256")
         if document.get("key") != key or (fit_digest and fit_digest != digest(fit)):
             return None
         self._current |= {item, fit} if fit_digest else {item}
         return document.get("result")
+
+    def keep(self, name: str) -> None:
+        """Keep what is saved under this name, since this run could not tell if it is outdated."""
+        if self._folder is not None:
+            self._current.update(_paths(self._folder, name))
 
     def record(self, name: str, key: str, result: Any, saved_fit: str | None = None) -> None:
         """Save a result, and the text of its fit, each whole or not at all."""
@@ -83,10 +85,15 @@ class Ledger:
         self._begin_changes(self._folder)
         item, fit = _paths(self._folder, name)
         body = {"name": name, "key": key, "result": result}
+        if fit.exists() and not _is_unchanged(fit, item):
+            self._folder.set_aside(fit)
         if saved_fit is not None:
             files.write_text(fit, saved_fit)
             body["fit_sha256"] = digest(fit)
             self._current.add(fit)
+        else:
+            with self._folder.writing():
+                fit.unlink(missing_ok=True)
         documents.write(item, documents.stamped("batch-item", body))
         self._current.add(item)
 
@@ -96,7 +103,8 @@ class Ledger:
             return
         tables.write_ecsv(table, self._folder.stage(_TABLES[self._folder.command]))
         with self._folder.writing():
-            for path in [*self._folder.path.glob("items/*"), *self._folder.path.glob("fits/*")]:
+            # The fits go first, while their items can still show that they are unchanged.
+            for path in [*self._folder.path.glob("fits/*"), *self._folder.path.glob("items/*")]:
                 if path not in self._current and _is_own(self._folder, path):
                     path.unlink()
         self._folder.commit()
@@ -105,7 +113,8 @@ class Ledger:
         """Remove the earlier run's table, which is about to stop describing the folder."""
         if not self._changed:
             folder.commit()
-            (folder.path / _TABLES[folder.command]).unlink(missing_ok=True)
+            if (table := folder.path / _TABLES[folder.command]).exists():  # it is not listed
+                folder.set_aside(table)
             self._changed = True
 
 
@@ -113,15 +122,24 @@ def _paths(folder: RunFolder, name: str) -> tuple[Path, Path]:
     return folder.path / "items" / f"{safe_name(name)}.json", folder.path / fit_file(name)
 
 
+def _item(path: Path) -> documents.Document:
+    """Return a saved item. One that is missing or damaged is empty, and so is done again."""
+    try:
+        return documents.read(path)
+    except InputError:
+        return {}
+
+
+def _is_unchanged(fit: Path, item: Path) -> bool:
+    return fit.exists() and digest(fit) == _item(item).get("fit_sha256")
+
+
 def _is_own(folder: RunFolder, path: Path) -> bool:
-    """Say whether this command wrote a file, as against the user or the other command."""
+    """Say whether a file is as this command wrote it, and not the user's or the other command's."""
     if files.is_scratch(path):  # what a kill left
         return True
     if not _SAFE_FILE.fullmatch(path.name) or folder.is_input(path):
         return False
     if path.parent.name == "fits":
-        return folder.command == "batch" and kind_of(path) == "fit"
-    try:
-        return isinstance(documents.read(path).get("result"), _RESULT_TYPES[folder.command])
-    except InputError:
-        return kind_of(path) == "batch-item"
+        return folder.command == "batch" and _is_unchanged(path, folder.path / "items" / path.name)
+    return isinstance(_item(path).get("result"), _RESULT_TYPES[folder.command])

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from pyroche.batch.ledger import key_of
 from pyroche.errors import InputError, PyrocheWarning
 from pyroche.photometry import read_photometry, read_table, split_survey
 from pyroche.photometry.columns import names
+from pyroche.photometry.formats import detection, text
 
 MAX_OBJECTS = 1_000_000
 
@@ -27,7 +28,7 @@ _MANIFEST_COLUMNS = {
     "columns": "columns",
 }
 _NO_PERIOD = ("", "nan", "na", "n/a", "none", "null", "-", "--", "?")
-_LARGEST_MANIFEST = 64 << 20  # bytes; anything larger is taken for a survey
+_SPARE_LINES = 1000  # for titles, comments and the header
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def read_entries(source: Any, columns: Any, object_column: str | None) -> Entrie
         folder = inputs[0].parent
         count, entries = len(rows), _from_manifest(rows, folder, columns)
         named = (row.get(column, "") for row in rows for column in ("file", "ephemeris"))
-        inputs += [_located(folder, text) for text in named if text and "\0" not in text]
+        inputs += [_located(folder, name) for name in named if name and "\0" not in name]
     else:
         survey = split_survey(source, object_column, columns)
         count, entries = len(survey), (_from_survey(name, table) for name, table in survey)
@@ -75,8 +76,8 @@ def read_entries(source: Any, columns: Any, object_column: str | None) -> Entrie
     return Entries(count, entries, inputs)
 
 
-def _located(folder: Path, text: str) -> Path:
-    return folder / files.as_path(text.replace("\\", "/"))
+def _located(folder: Path, name: str) -> Path:
+    return folder / files.as_path(name.replace("\\", "/"))
 
 
 def _manifest_rows(source: Any) -> list[dict[str, str]] | None:
@@ -84,24 +85,30 @@ def _manifest_rows(source: Any) -> list[dict[str, str]] | None:
     if not isinstance(source, str | os.PathLike):
         return None
     path = files.as_path(source)
-    if path.suffix.lower() == ".parquet" or (
-        path.is_file() and path.stat().st_size > _LARGEST_MANIFEST
-    ):
-        return None
     try:
-        table = read_table(path)
+        if path.is_file() and not _is_manifest(detection.read_header(path)):
+            return None
     except InputError:
         return None  # the survey's reader knows more formats, and will say what is wrong
-    header = [_MANIFEST_COLUMNS.get(names.parse(name).stem) for name in table.header]
-    roles = {names.role_of(name) for name in table.header}
-    if "file" not in header or ("time" in roles and roles & {"mag", "flux"}):
+    if path.is_file() and text.has_more(path, (b"\n", b"\r"), MAX_OBJECTS + _SPARE_LINES):
+        raise InputError(f"a batch needs 1 to {MAX_OBJECTS:,} objects, and {path} lists more")
+    table = read_table(path)
+    if not _is_manifest(table.header):
         return None
+    header = [_MANIFEST_COLUMNS.get(names.parse(name).stem) for name in table.header]
     if ignored := [name for name, known in zip(table.header, header, strict=True) if not known]:
         message = f"{path}: the manifest's columns {', '.join(ignored)} are not used"
         warnings.warn(message, PyrocheWarning, stacklevel=5)
     rows = [{key: cell for key, cell in zip(header, row, strict=True) if key} for row in table.rows]
     unit = _period_column(table.header)[1]
     return [row | {"unit": unit} for row in rows]
+
+
+def _is_manifest(header: Sequence[str]) -> bool:
+    """Say whether a table names files, and holds no photometry."""
+    roles = {names.role_of(name) for name in header}
+    has_files = any(_MANIFEST_COLUMNS.get(names.parse(name).stem) == "file" for name in header)
+    return has_files and not ("time" in roles and roles & {"mag", "flux"})
 
 
 def _period_column(header: Iterable[str]) -> tuple[str | None, str]:
@@ -113,14 +120,14 @@ def _period_column(header: Iterable[str]) -> tuple[str | None, str]:
     return None, "h"
 
 
-def _hours(text: str, unit: str) -> float | None:
-    if text.strip().lower() in _NO_PERIOD:
+def _hours(cell: str, unit: str) -> float | None:
+    if cell.strip().lower() in _NO_PERIOD:
         return None
     factor = _HOURS[checks.choice("the period's unit", unit, _HOURS)]
     try:
-        return factor * float(text.replace(",", "."))
+        return factor * float(cell.replace(",", "."))
     except ValueError:
-        raise InputError(f"period must be a number, not {text!r}") from None
+        raise InputError(f"period must be a number, not {cell!r}") from None
 
 
 def _from_manifest(rows: list[dict[str, str]], folder: Path, columns: Any) -> Iterator[Entry]:
@@ -141,12 +148,12 @@ def _listed_file(name: str, row: dict[str, str], folder: Path, columns: Any) -> 
     def fingerprint() -> str:
         if not row["file"]:
             raise InputError("its row names no file")
-        paths = (located("file"), located("ephemeris"))
-        return key_of(
-            *(files.read_bytes(path) for path in paths if path),
-            row.get("columns"),
-            row.get("object"),
-        )
+        contents = []
+        for path in filter(None, (located("file"), located("ephemeris"))):
+            contents.append(files.read_bytes(path))
+            if not contents[-1]:  # as a file is while it is being copied or fetched
+                raise InputError(f"{path} is empty")
+        return key_of(*contents, row.get("columns"), row.get("object"))
 
     def load() -> Any:
         options: dict[str, Any] = {

@@ -20,9 +20,13 @@ _CAPACITY_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class Mishap:
-    """Why a task gave no answer. It is not saved, so the next run tries that task again."""
+    """Why a task gave no answer. It is not saved, so the next run tries that task again.
+
+    It `outdates` an earlier answer only if the task's input was read, and proved to be bad.
+    """
 
     reason: str
+    outdates: bool = False
 
 
 @dataclass

@@ -53,7 +53,8 @@ def fit_many(
         A manifest with a ``file`` column, or one long table of all objects (a file, or in memory).
     out : str or path
         The folder for summary.ecsv, and for each object's fit under fits/. The results of objects
-        that now fail, or are no longer listed, are removed.
+        whose data are now refused, or that are no longer listed, are removed. Those of an object
+        whose file is missing or empty are kept.
     columns : mapping or str, optional
         As for `read_photometry`.
     object_column : str, optional
@@ -111,6 +112,8 @@ class _Batch:
         for (row, key), outcome in run_tasks(_fit_one, self._tasks(entries), venue, _libraries):
             if isinstance(outcome, Mishap):
                 row["status"] = outcome.reason
+                if not outcome.outdates:
+                    self._ledger.keep(row["object"])
             else:
                 result, saved_fit = outcome
                 if saved_fit:
@@ -132,14 +135,18 @@ class _Batch:
                     self._settings if period is None else replace(self._settings, period=period)
                 )
                 key = key_of(entry.fingerprint(), settings.to_document(), repr(self._columns))
-                saved = self._ledger.recall(entry.name, key)
-                if isinstance(saved, dict):
-                    row |= saved
-                    self._done += 1
-                    continue
-                task = _Task(entry.load(), self._columns, settings)
             except InputError as error:
                 yield (row, ""), Mishap(str(error))
+                continue
+            saved = self._ledger.recall(entry.name, key)
+            if isinstance(saved, dict):
+                row |= saved
+                self._done += 1
+                continue
+            try:
+                task = _Task(entry.load(), self._columns, settings)
+            except InputError as error:
+                yield (row, key), Mishap(str(error), outdates=True)
             else:
                 yield (row, key), task
 

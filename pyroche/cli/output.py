@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pyroche.base import files, tables
-from pyroche.base.folders import RunFolder
+from pyroche.base.folders import SET_ASIDE, RunFolder
 from pyroche.base.progress import discard, tell
 from pyroche.base.tables import printable
 from pyroche.errors import PyrocheError
@@ -109,6 +109,8 @@ class Output:
             self.saved += self.folder.staged
             if removed := self.folder.commit():
                 self.note(f"removed the files of an earlier run: {', '.join(removed)}")
+            if moved := self.folder.moved:
+                self.note(f"moved to {self.folder.path / SET_ASIDE}: {', '.join(moved)}")
         if self.folder is not None and self.saved:
             tell(f"saved in {self.folder.path}: {', '.join(self.saved)}")
 

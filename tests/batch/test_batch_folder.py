@@ -9,7 +9,7 @@ from scipy import stats
 
 import pyroche
 from datafiles import ROOT
-from pyroche.batch import surveys
+from pyroche.batch import manifests, surveys
 from pyroche.cli import main
 from pyroche.fitting.settings import Settings
 
@@ -63,6 +63,38 @@ def test_objects_that_failed_or_left_are_removed(batch, tmp_path):
     (tmp_path / "single.csv").write_text("nothing here")
     batch("single.csv", "absent.csv")
     assert saved(tmp_path) == ["fits/mine.json"]
+
+
+@pytest.mark.parametrize("emptied", [False, True])
+def test_results_are_kept_while_their_inputs_are_out_of_reach(batch, tmp_path, emptied):
+    batch("pair.csv", "single.csv")
+    before = saved(tmp_path)
+    for name in "pair.csv", "single.csv":
+        (tmp_path / name).unlink()
+        if emptied:
+            (tmp_path / name).touch()
+    assert (batch("pair.csv", "single.csv"), saved(tmp_path)) == (0, before)
+    assert "ok" not in Table.read(tmp_path / "summary.ecsv")["status"]
+    for name in "pair.csv", "single.csv":
+        shutil.copy(SAMPLES / name, tmp_path)
+    assert batch("pair.csv", "single.csv") == 0
+    assert set(Table.read(tmp_path / "summary.ecsv")["status"]) == {"ok"}
+
+
+def test_a_fit_that_was_changed_is_never_removed(batch, tmp_path):
+    batch("pair.csv", "single.csv")
+    for path in tmp_path.glob("fits/*"):
+        path.write_text(path.read_text() + " ")
+    assert batch("single.csv") == 1
+    assert saved(tmp_path) == ["fits/pair", "fits/single", "items/single"]
+    assert next(tmp_path.glob("earlier/single-*")).read_text().endswith(" ")
+
+
+def test_too_long_a_manifest_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    (tmp_path / "list.csv").write_text("file,period\n" + "pair.csv,9\n" * 1_100_000)
+    monkeypatch.setattr(manifests, "read_table", lambda _: pytest.fail("it was parsed"))
+    with pytest.raises(pyroche.InputError, match="1 to 1,000,000 objects"):
+        pyroche.fit_many(tmp_path / "list.csv", tmp_path)
 
 
 def test_any_other_setting_redoes_an_object_and_is_recorded(batch, tmp_path):

@@ -97,15 +97,36 @@ def test_a_failure_leaves_the_earlier_run_whole(command, monkeypatch):
     assert not Path(".pyroche/staging").exists()
 
 
-def test_a_folder_of_release_1_is_known_by_its_files(tmp_path):
+def test_the_files_of_release_1_are_moved_out_of_the_way_and_never_removed(tmp_path):
     shutil.copy(RELEASED / "fit-1.json", tmp_path / "fit.json")
-    (tmp_path / "corner.png").write_text("old")
-    assert run(tmp_path, "solve", []) == []  # these two alone may be a script's
+    with pytest.raises(pyroche.InputError, match="was not written by pyroche"):
+        run(tmp_path, "period", ["fit.json"])  # alone, it may be another object's
     shutil.copy(RELEASED / "tables-1" / "residuals.ecsv", tmp_path)
     for name in "fit.png", "fit.pdf", "report.html", "notes.txt":
         (tmp_path / name).write_text("old")
-    run(tmp_path, "period", ["fit.json"])
-    assert contents(tmp_path) == {"fit.json": b"fit.json by period", "notes.txt": b"old"}
+    before = contents(tmp_path)
+    assert run(tmp_path, "fit", ["fit.json", "report.html"]) == []
+    assert contents(tmp_path)["report.html"] == b"report.html by fit"
+    assert contents(tmp_path) | contents(tmp_path / "earlier") == before
+
+
+def test_a_folder_that_was_copied_without_its_list_loses_nothing(tmp_path):
+    shutil.copy(RELEASED / "fit-2.json", tmp_path / "fit.json")
+    for name in "residuals.ecsv", "fit.png", "fit.pdf", "report.html":
+        (tmp_path / name).write_text("with my remarks")
+    before = contents(tmp_path)
+    with pytest.raises(pyroche.InputError, match="was not written by pyroche"):
+        run(tmp_path, "period", ["fit.json"])
+    assert run(tmp_path, "solve", ["mesh.obj"]) == []
+    assert contents(tmp_path).items() >= before.items()
+
+
+def test_a_file_that_appears_during_a_run_is_not_replaced(tmp_path):
+    with RunFolder(tmp_path, "fit") as out:
+        out.stage("fit.json").write_text("new")
+        (tmp_path / "fit.json").write_text("mine")
+        out.commit()
+    assert contents(tmp_path / "earlier") == {"fit.json": b"mine"}
 
 
 def test_a_damaged_list_claims_nothing(tmp_path):

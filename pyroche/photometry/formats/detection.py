@@ -83,3 +83,13 @@ def read_table(path: files.PathLike) -> Table:
     for remark in notes.remarks:  # a guessed encoding matters more where the cells are text
         warnings.warn(remark, PyrocheWarning, stacklevel=2)
     return plain.parse(lines, notes.source)
+
+
+def read_header(path: files.PathLike) -> tuple[str, ...]:
+    """Return the header that `read_table` would, from no more than the start of a text."""
+    start = text.beginning(path)
+    if start.startswith(b"PK"):
+        return read_table(path).header
+    notes = Notes(str(path), quiet=True)
+    lines = text.lines_of(start, notes)
+    return next(plain.pieces(lines, notes.source, 1, lenient=True)).header

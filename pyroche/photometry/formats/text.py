@@ -3,11 +3,12 @@
 import bz2
 import codecs
 import gzip
-import io
+import itertools
 import lzma
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from contextlib import closing
 from typing import Any
 
 from pyroche.base import files
@@ -16,8 +17,9 @@ from pyroche.photometry.notes import Notes
 
 MAX_BYTES = 256 << 20  # of one object's file; a survey may have files.MAX_FILE_BYTES
 MAX_LINES = 20_000_000
+_BLOCK_BYTES = 1 << 20
 
-_PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_PACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh9": bz2.open,
     b"\xfd7zXZ": lzma.open,
@@ -46,17 +48,41 @@ _PLAIN_FORMS = {
 
 def load(path: files.PathLike, limit: int = MAX_BYTES) -> bytes:
     """Return the content of a file, unpacked if it is compressed."""
-    content = files.read_bytes(path, limit)
-    for magic, unpack in _PACKERS.items():
-        if content.startswith(magic):
-            try:
-                with unpack(io.BytesIO(content)) as stream:
-                    content = stream.read(limit + 1)
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"{path} is compressed, and damaged: {error}") from None
-            if len(content) > limit:
-                raise InputError(f"{path} unpacks to more than the limit of {limit >> 20} MiB")
-    return content
+    files.check_size(path, limit)
+    return b"".join(_blocks(path, limit))
+
+
+def beginning(path: files.PathLike) -> bytes:
+    """Return the first mebibyte of what `load` would, however large the file is."""
+    with closing(_blocks(path, MAX_BYTES)) as blocks:
+        return next(blocks, b"")
+
+
+def has_more(
+    path: files.PathLike, marks: tuple[bytes, ...], most: int, limit: int = MAX_BYTES
+) -> bool:
+    """Say whether a mark occurs over `most` times in a file, which is read only until it does."""
+    files.check_size(path, limit)
+    counts = (max(map(block.count, marks)) for block in _blocks(path, limit))
+    return any(total > most for total in itertools.accumulate(counts))
+
+
+def _blocks(path: files.PathLike, limit: int) -> Generator[bytes, None, None]:
+    with files.opened(path) as file:
+        start = file.peek(8)
+        unpack = next((u for magic, u in _PACKERS.items() if start.startswith(magic)), None)
+        stream, size = file if unpack is None else unpack(file), 0
+        try:
+            while block := stream.read(_BLOCK_BYTES):
+                size += len(block)
+                if size > limit:
+                    verb = "is larger" if unpack is None else "unpacks to more"
+                    raise InputError(f"{path} {verb} than the limit of {limit >> 20} MiB")
+                yield block
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            if unpack is None:
+                raise
+            raise InputError(f"{path} is compressed, and damaged: {error}") from None
 
 
 def lines_of(content: bytes, notes: Notes) -> list[str]:
