@@ -278,3 +278,52 @@ def test_a_saved_refusal_of_horizons_is_quoted(saved):
     reply = {"signature": {"source": "NASA/JPL Horizons API"}, "error": "No matches found."}
     with pytest.raises(InputError, match="It says:\nNo matches found"):
         read_ephemeris(saved(json.dumps(reply)))
+
+
+@pytest.mark.parametrize(
+    ("target", "options", "command"),
+    [
+        ("67P/Churyumov-Gerasimenko", {}, "DES=67P; CAP; NOFRAG;"),
+        ("C/2020 F3 (NEOWISE)", {}, "DES=C/2020 F3; CAP; NOFRAG;"),
+        ("73P-B", {}, "DES=73P-B; CAP;"),
+        ("2P", {"closest_apparition": "<2010"}, "DES=2P; CAP<2010; NOFRAG;"),
+        ("2001 QG298", {}, "2001 QG298;"),
+    ],
+)
+def test_a_comet_is_asked_for_by_one_apparition(replying, target, options, command):
+    calls = replying(observer_table)
+    query_horizons(target, EPOCH, **options)
+    assert [call["COMMAND"] for call in calls] == [f'"{command}"']
+
+
+def test_a_comets_name_is_asked_for_again_by_one_apparition(replying):
+    matches = " Matching small-bodies:\n    90000191    1867    9P\n    90000192    2016    9P\n"
+    calls = replying(lambda: observer_table() if "CAP" in calls[-1]["COMMAND"] else matches)
+    assert query_horizons("Tempel 1", EPOCH).name == "Test"
+    assert len(calls) == 2
+
+
+def passing_the_earth(miss, epoch):
+    """Elements of a body that is `miss` au north of the Earth at EPOCH, at 7 km/s."""
+    before, place, after = geometry.earth_position(EPOCH + np.array([-0.5, 0, 0.5]))
+    place, velocity = place + [0, 0, miss], (after - before) * 1.23  # noqa: RUF005
+    momentum = np.cross(place, velocity)
+    towards = np.cross(velocity, momentum) / geometry.SOLAR_GM - place / np.linalg.norm(place)
+    e, pole = np.linalg.norm(towards), momentum / np.linalg.norm(momentum)
+    frame = np.column_stack([towards / e, np.cross(pole, towards / e), pole])
+    node, inclination, argument = Rotation.from_matrix(frame).as_euler("ZXZ", degrees=True)
+    axis = momentum @ momentum / geometry.SOLAR_GM / (1 - e**2)
+    anomaly = np.arcsin(place @ frame[:, 1] / (axis * np.sqrt(1 - e**2)))
+    mean = anomaly - e * np.sin(anomaly) + np.sqrt(geometry.SOLAR_GM / axis**3) * (epoch - EPOCH)
+    elements = epoch, axis * (1 - e), e, inclination, node, argument, np.degrees(mean)
+    return Orbit("Test", *np.array(elements)[:, None])
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("miss", [0.0003, 0.02])
+def test_a_close_pass_between_the_epoch_and_the_dates_is_warned_of(miss, side):
+    orbit = passing_the_earth(miss, EPOCH - 100.3 * side)
+    with pytest.warns(PyrocheWarning, match=f"within {miss} au of the Earth near JD 245980"):
+        orbit.at(EPOCH + 60 * side)
+    assert orbit.at(EPOCH - 60 * side).delta > 0.1  # the pass is not between, so none is raised
+    assert passing_the_earth(0.2, EPOCH - 100 * side).at(EPOCH + 60 * side).delta > 0.1

@@ -22,6 +22,10 @@ _YEAR = 365.25
 # The planets move a main-belt asteroid by some 0.1° in two years, and a distant body far less.
 _ACCURATE_YEARS = 2
 _ACCURATE_YEARS_BEYOND_NEPTUNE = 10
+_EARTH_GM = SOLAR_GM / 328_900.56  # with the Moon's
+_NEAR_EARTH = 0.1  # au
+_ACCURATE_DEGREES = 0.05
+_SEARCHED_YEARS = 30  # for a close pass. Beyond them the drift is warned of in any case
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -78,6 +82,52 @@ class Orbit(Ephemeris):
         return LIGHT_DAYS_PER_AU * self._at(dates + LIGHT_DAYS_PER_AU * self._at(dates).delta).delta
 
     def _warnings(self, jd: Floats) -> list[str]:
+        return self._drift_warnings(jd) + self._encounter_warnings(jd)
+
+    def _encounter_warnings(self, jd: Floats) -> list[str]:
+        nearest = self._nearest(jd)
+        encounters = [
+            self._encounter(which, dates)
+            for which in np.unique(nearest[self.perihelion[nearest] < 1.02 + _NEAR_EARTH])
+            for side in (jd > self.epoch[which], jd < self.epoch[which])
+            if len(dates := jd[side & (nearest == which)])
+        ]
+        degrees, distance, date = max(encounters, default=(0, 0, 0))
+        if degrees < _ACCURATE_DEGREES:
+            return []
+        return [
+            f"{self.name} comes within {distance:.2g} au of the Earth near JD {date:.0f}, between "
+            "the epoch of its elements and the dates. Two-body motion leaves out the Earth's "
+            f"pull, so directions may be wrong by some {min(degrees, 90):.2g}°; use a Horizons "
+            "table, or elements of those dates"
+        ]
+
+    def _encounter(self, which: int, dates: Floats) -> tuple[float, float, float]:
+        """Return the degrees by which the Earth deflects the body, its least distance, and when.
+
+        The dates lie on one side of the epoch. Each day's path is taken as a straight line.
+        """
+        epoch, reach = self.epoch[which], _SEARCHED_YEARS * _YEAR
+        elapsed = (dates - epoch).clip(-reach, reach)
+        last = elapsed[np.abs(elapsed).argmax()]
+        days, step = np.linspace(0, last, int(abs(last)) + 2, retstep=True)
+        path = self._position(epoch + days, np.full(len(days), which))
+        path -= geometry.earth_position(epoch + days)
+        moves = np.diff(path, axis=0)
+        along = -(path[:-1] * moves).sum(axis=1) / ((moves**2).sum(axis=1) + 1e-300)
+        least = np.linalg.norm(path[:-1] + along.clip(0, 1)[:, None] * moves, axis=1)
+        if least.min() > _NEAR_EARTH:
+            return 0, 0, 0
+        # Along a line, ∫ dt/r² is the angle swept over the angular momentum.
+        swept = np.radians(geometry.angle_between(path[:-1], path[1:]))
+        momentum = np.linalg.norm(np.cross(path[:-1], moves), axis=1) + 1e-300
+        speeds = np.cumsum(_EARTH_GM * abs(step) * swept / momentum)
+        shifts = abs(step) * (np.cumsum(speeds) - speeds / 2)
+        angles = np.append(0, shifts / np.linalg.norm(path[1:], axis=1))
+        worst = np.interp(np.abs(elapsed), np.abs(days), angles).max()
+        return float(np.degrees(worst)), float(least.min()), float(epoch + days[least.argmin()])
+
+    def _drift_warnings(self, jd: Floats) -> list[str]:
         years = np.abs(jd - self.epoch[self._nearest(jd)]).max(initial=0) / _YEAR
         if years <= (
             _ACCURATE_YEARS_BEYOND_NEPTUNE if self.perihelion[0] > 30 else _ACCURATE_YEARS

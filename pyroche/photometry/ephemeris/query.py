@@ -1,5 +1,6 @@
 """Asking JPL Horizons: the only use of the network in pyroche, and only on request."""
 
+import re
 import time
 from typing import Any
 
@@ -20,6 +21,8 @@ _BAD_REQUEST = 400
 _BUSY = (429, 502, 503, 504)  # HTTP statuses of a passing failure
 _WAITS = (1, 2, 4, 8)  # seconds before each further try
 _LONGEST_WAIT = 30
+# A comet's designation, as in 67P/Churyumov-Gerasimenko, 73P-B or C/2020 F3 (NEOWISE).
+_COMET = re.compile(r"(\d+[PDI]|[PCDX]/-?\d{1,4} [A-Z]{1,2}\d*)(-[A-Z]{1,2})?(?:/.*| +\(.*)?")
 
 
 @memory_for("hold the ephemeris")
@@ -30,6 +33,7 @@ def query_horizons(
     location: str = "500",
     step: float = 1.0,
     id_type: str | None = "smallbody",
+    closest_apparition: bool | str | None = None,
 ) -> Ephemeris:
     """Ask JPL Horizons for the geometry around some dates. This needs the extra "horizons".
 
@@ -46,6 +50,9 @@ def query_horizons(
         approach, or the parallax of an observatory, needs a shorter step than the default.
     id_type : str or None
         How astroquery is to understand `target`.
+    closest_apparition : bool or str, optional
+        Horizons has an orbit for each apparition of a comet. True takes the latest, and a text
+        such as "<2010" the latest before that year. By default it is True for a comet alone.
 
     Returns
     -------
@@ -65,21 +72,46 @@ def query_horizons(
     if not 0 < len(dates) <= MAX_ROWS:
         raise InputError(f"these times and step need {len(dates)} rows, not 1 to {MAX_ROWS:,}")
     service = require("astroquery.jplhorizons", "horizons", "asking JPL Horizons").Horizons
+    if not isinstance(closest_apparition, str | None):
+        closest_apparition = checks.flag("closest_apparition", closest_apparition)
+    name, fragment = str(target), False
+    if comet := _COMET.fullmatch(name.strip()):
+        name, fragment = comet[1] + (comet[2] or ""), bool(comet[2])
+        id_type = "designation" if id_type in ("smallbody", None) else id_type
+    apparition = bool(comet) if closest_apparition is None else closest_apparition
     lines = []
     for start in range(0, len(dates), _ROWS_A_REQUEST):
         epochs = dates[start : start + _ROWS_A_REQUEST].round(6).tolist()
-        lines += _ask(service, id=str(target), location=location, epochs=epochs, id_type=id_type)
+        query = {"id": name, "location": location, "epochs": epochs, "id_type": id_type}
+        try:
+            lines += _ask(service, query, _choice(apparition, fragment))
+        except InputError as error:
+            if apparition or closest_apparition is not None or not _lists_apparitions(str(error)):
+                raise
+            apparition = True  # a comet that was asked for by its name
+            lines += _ask(service, query, _choice(apparition, fragment))
     return horizons.read(lines, f"the reply of Horizons for {target}")
 
 
-def _ask(service: Any, **query: Any) -> list[str]:
-    reply, failure = _reply(service, query)
+def _choice(apparition: bool | str, fragment: bool) -> dict[str, Any]:
+    """Return astroquery's options that choose among a comet's orbits. An asteroid takes none."""
+    return {"closest_apparition": apparition, "no_fragments": not fragment} if apparition else {}
+
+
+def _lists_apparitions(reply: str) -> bool:
+    """Say whether a list of matches holds comets alone, whose record numbers begin with 9."""
+    records = re.findall(r"(?m)^ *(\d+) ", reply.partition("Matching small-bodies")[2])
+    return bool(records) and all(re.fullmatch(r"9\d{7}", record) for record in records)
+
+
+def _ask(service: Any, query: dict[str, Any], choice: dict[str, Any]) -> list[str]:
+    reply, failure = _reply(service, query, choice)
     for wait in _WAITS:
         if failure not in _BUSY:
             break
         asked = str(reply.headers.get("Retry-After", ""))
         time.sleep(min(int(asked), _LONGEST_WAIT) if asked.isdecimal() else wait)
-        reply, failure = _reply(service, query)
+        reply, failure = _reply(service, query, choice)
     lines = horizons.unwrapped(reply.text.splitlines())
     if failure is None and horizons.recognises(lines):
         return lines
@@ -94,11 +126,11 @@ def _ask(service: Any, **query: Any) -> list[str]:
     raise InputError(f"JPL Horizons gave no table for {query['id']!r}.{said}")
 
 
-def _reply(service: Any, query: dict[str, Any]) -> tuple[Any, int | None]:
+def _reply(service: Any, query: dict[str, Any], choice: dict[str, Any]) -> tuple[Any, int | None]:
     """Return the reply, and its HTTP status if that is one of failure."""
     reply = None
     try:
-        reply = service(**query).ephemerides_async(quantities=_QUANTITIES, cache=False)
+        reply = service(**query).ephemerides_async(quantities=_QUANTITIES, cache=False, **choice)
         reply.raise_for_status()
     except OSError as error:  # as every failure of the requests library is
         reply = getattr(error, "response", None) if reply is None else reply
