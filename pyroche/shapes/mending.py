@@ -40,7 +40,7 @@ def _welded(vertices: Floats, triangles: Integers) -> tuple[Floats, Integers]:
         places, k=8, distance_upper_bound=_SAME_PLACE * np.ptp(places, axis=0).max()
     )
     near = np.isfinite(distances)
-    labels = _components(len(places), np.nonzero(near)[0], nearest[near])
+    labels = components(len(places), np.nonzero(near)[0], nearest[near])
     first = np.unique(labels, return_index=True)[1]
     return np.ascontiguousarray(places[first]), labels[numbers.ravel()[triangles]]
 
@@ -72,11 +72,9 @@ def _agreeing_turns(triangles: Integers) -> tuple[np.ndarray, Integers]:
     two triangles that agree, so a two-sided part falls into two components.
     """
     count = len(triangles)
-    keys, uses = _edge_uses(triangles)
-    shared = np.flatnonzero(uses == 2)
-    one, other = shared[np.argsort(keys[shared])].reshape(-1, 2).T
+    one, other = _neighbours(triangles)
     clash = count * (triangles.ravel()[one] == triangles.ravel()[other])
-    labels = _components(
+    labels = components(
         2 * count,
         np.concatenate([one // 3, one // 3 + count]),
         np.concatenate([other // 3 + clash, other // 3 + count - clash]),
@@ -87,7 +85,23 @@ def _agreeing_turns(triangles: Integers) -> tuple[np.ndarray, Integers]:
     return turned < as_is, np.minimum(as_is, turned)
 
 
-def _components(count: int, starts: Integers, ends: Integers) -> Integers:
+def _neighbours(triangles: Integers) -> tuple[Integers, Integers]:
+    """Return pairs of edges that join two triangles.
+
+    Where parts meet along an edge, and as many run each way, they are paired in the order given.
+    """
+    keys, uses = _edge_uses(triangles)
+    simple = np.flatnonzero(uses == 2)
+    one, other = simple[np.argsort(keys[simple])].reshape(-1, 2).T
+    rising = (triangles < np.roll(triangles, -1, axis=1)).ravel()
+    numbers = np.unique(keys, return_inverse=True)[1]
+    shared = np.flatnonzero((uses > 2) & (2 * np.bincount(numbers, rising)[numbers] == uses))
+    shared = shared[np.argsort(keys[shared], kind="stable")]
+    return np.append(one, shared[rising[shared]]), np.append(other, shared[~rising[shared]])
+
+
+def components(count: int, starts: Integers, ends: Integers) -> Integers:
+    """Return the connected component of each node of a graph, given the ends of its edges."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -1,20 +1,43 @@
-"""Meshes on disk: OBJ, PLY and STL through trimesh, and the plate models of NASA's PDS."""
+"""Meshes on disk. A file is known by its content, whatever it is called."""
 
 import io
-import itertools
 import logging
+import re
+import zipfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pyroche.base import checks, files
-from pyroche.base.arrays import Floats
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
-from pyroche.shapes.mesh import DEFAULT_TILES, Mesh, Shape, mesh_of
+from pyroche.photometry.formats import text
+from pyroche.shapes import mesh_texts
+from pyroche.shapes.mesh import DEFAULT_TILES, MAX_TRIANGLES, Mesh, Shape, mesh_of
 
-_FORMATS = (".obj", ".ply", ".stl")
-_PLATE_FORMATS = (".tab", ".plt", ".txt")
+_FORMATS = (".obj", ".ply", ".stl", ".txt")
+_COMMENTS = rb"(?:\s|#[^\n]*\n)*"
+# How the formats that trimesh reads begin. Binary STL has no mark, and is known by its length.
+_SIGNATURES = {
+    "ply": rb"ply\s",
+    "off": _COMMENTS + rb"C?OFF\s",
+    "stl": rb"(?is)\s*solid.*?facet\s+normal",
+    "glb": rb"glTF",
+    "gltf": rb"\s*\{",
+    "dae": rb"(?s).{0,500}<COLLADA",
+    "3mf": rb"(?s)PK\x03\x04.*3D/3dmodel",
+    "zip": rb"PK\x03\x04",
+}
+_UNMARKED = ("3dxml", "ctm", "step", "stp", "xaml", "zae")  # for which trimesh needs other packages
+# Where a text gives its number of faces: in PLY, and in OFF or a plate model.
+_STATED_FACES = re.compile(
+    rb"(?s)ply\s.*?element face +(\d{1,18})|"
+    + _COMMENTS
+    + rb"(?:C?OFF\s+\d+|\d+) +(\d{1,18})(?![\d.])"
+)
+_FACE_MARKS = (b"\nf ", b"\nf\t", b"endfacet")
+_STL_HEADER, _STL_RECORD = 84, 50  # bytes
 
 
 @memory_for("read the mesh")
@@ -24,7 +47,8 @@ def read_mesh(path: files.PathLike) -> Mesh:
     Parameters
     ----------
     path : str or path
-        An OBJ, PLY or STL file, or a plate model (.tab, .plt, .txt).
+        OBJ, a plate model, an ICQ, a grid of longitudes, latitudes and radii, or a format that
+        trimesh reads, such as PLY, STL, OFF or glTF. It may be compressed.
 
     Returns
     -------
@@ -40,14 +64,16 @@ def read_mesh(path: files.PathLike) -> Mesh:
     4.1888
     """
     path = files.as_path(path)
-    content = files.read_bytes(path)
-    suffix = checks.choice(f"the suffix of {path}", path.suffix.lower(), _FORMATS + _PLATE_FORMATS)
+    if path.is_file() and _has_too_many_faces(path):
+        raise InputError(f"{path} has more than the limit of {MAX_TRIANGLES:,} triangles")
+    content = text.load(path, files.MAX_FILE_BYTES)
     try:
-        if suffix in _PLATE_FORMATS:
-            return Mesh(*_plates(_text(content)))
-        if suffix == ".obj":
-            content = _plain_obj(_text(content))
-        return Mesh(*_through_trimesh(content, suffix[1:]))
+        with np.errstate(all="ignore"):
+            if kind := _trimesh_format(content, path):
+                vertices, triangles = _through_trimesh(content, kind, path)
+            else:
+                vertices, triangles = mesh_texts.parse(_text(content))
+        return Mesh(vertices, triangles)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -60,7 +86,8 @@ def write_mesh(shape: Shape, path: files.PathLike, tiles: int = DEFAULT_TILES) -
     ----------
     shape : Equilibrium, Dumbbell, classical figure or Mesh
     path : str or path
-        Its suffix chooses OBJ, PLY or STL. The last two keep seven digits.
+        Its suffix chooses OBJ, PLY, STL, or with ``.txt`` the plate model of DAMIT. PLY and STL
+        keep seven digits.
     tiles : int
         The least number of tiles on each body.
 
@@ -77,75 +104,66 @@ def write_mesh(shape: Shape, path: files.PathLike, tiles: int = DEFAULT_TILES) -
     path = files.as_path(path)
     suffix = checks.choice(f"the suffix of {path}", path.suffix.lower(), _FORMATS)
     mesh = mesh_of(shape, tiles)
+    if suffix == ".txt":
+        files.write_text(path, mesh_texts.plate_model(mesh.vertices, mesh.triangles))
+        return
     options = {"digits": 17, "header": "pyroche"} if suffix == ".obj" else {}
     with files.replacing(path) as scratch:
         trimesh.Trimesh(mesh.vertices, mesh.triangles, process=False).export(scratch, **options)
 
 
+def _has_too_many_faces(path: Path) -> bool:
+    """Go by the count in a header, or else count faces only until there are too many."""
+    files.check_size(path, files.MAX_FILE_BYTES)
+    start, size = text.beginning(path), path.stat().st_size
+    if _is_binary_stl(start, size):
+        return size > _STL_HEADER + _STL_RECORD * MAX_TRIANGLES
+    if stated := _STATED_FACES.match(start[:10_000]):
+        return int(stated[1] or stated[2]) > MAX_TRIANGLES
+    if lone := re.match(rb"\s*(\d{1,18}) *\r?\n", start):  # of vertices, or an ICQ's size
+        rows = 3 * MAX_TRIANGLES // 2 + 10 if int(lone[1]) > 10_000 else MAX_TRIANGLES // 2 + 10_000
+        return text.has_more(path, (b"\n",), rows, files.MAX_FILE_BYTES)
+    return text.has_more(path, _FACE_MARKS, MAX_TRIANGLES, files.MAX_FILE_BYTES)
+
+
+def _is_binary_stl(start: bytes, size: int) -> bool:
+    count = int.from_bytes(start[_STL_HEADER - 4 : _STL_HEADER], "little")
+    return size == _STL_HEADER + _STL_RECORD * count
+
+
+def _trimesh_format(content: bytes, path: Path) -> str:
+    """Return the format as trimesh names it, or nothing for the texts that are read here."""
+    if _is_binary_stl(content, len(content)):
+        return "stl"
+    start = content[:10_000].removeprefix(b"\xef\xbb\xbf")
+    for kind, signature in _SIGNATURES.items():
+        if re.match(signature, start):
+            return kind
+    suffix = path.suffix.lower()[1:]
+    return suffix if suffix in _UNMARKED else ""
+
+
 def _text(content: bytes) -> str:
     """Decode a file whose numbers are ASCII, whatever its comments are."""
     wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    return content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    decoded = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    return decoded.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _plain_obj(text: str) -> bytes:
-    """Keep the vertices and faces, in the one spelling that trimesh is sure to read aright."""
-    vertices: list[tuple[int, list[str]]] = []
-    faces: list[tuple[int, list[int]]] = []
-    for number, line in enumerate(text.replace("\\\n", " ").splitlines(), start=1):
-        mark, *words = line.partition("#")[0].split() or [""]
-        if mark == "v":
-            vertices.append((number, words[:3]))
-        elif mark == "f":
-            faces.append((number, [_obj_index(word, len(vertices), number) for word in words]))
-    points = _triples(vertices)
-    for number, corners in faces:
-        if len(corners) < 3 or not 0 <= min(corners) <= max(corners) < len(points):
-            raise InputError(f"line {number} must name three or more of the {len(points)} vertices")
-        if len(corners) > 3:
-            corners[:] = _fan_order(corners, points, number)
-    rows = [f"v {x!r} {y!r} {z!r}" for x, y, z in points.tolist()]
-    rows += [
-        f"f {c[0] + 1} {a + 1} {b + 1}" for _, c in faces for a, b in itertools.pairwise(c[1:])
-    ]
-    return "\n".join(rows).encode()
-
-
-def _obj_index(word: str, so_far: int, line: int) -> int:
-    """Return a vertex's number from zero. OBJ counts from one, or back from the latest."""
-    try:
-        index = int(word.partition("/")[0])
-    except ValueError:
-        raise InputError(f"line {line} must hold vertex numbers, not {word[:20]!r}") from None
-    if index == 0:
-        raise InputError(
-            f"line {line} uses vertex 0, but OBJ counts from 1; plate models end in .tab"
-        )
-    return index - 1 if index > 0 else so_far + index
-
-
-def _fan_order(corners: list[int], points: Floats, line: int) -> list[int]:
-    """Start a polygon at a corner from which a fan of triangles does not fold over."""
-    for start in range(min(len(corners), 100)):
-        order = corners[start:] + corners[:start]
-        with np.errstate(all="ignore"):
-            spokes = points[order[1:]] - points[order[0]]
-            areas = np.cross(spokes[:-1], spokes[1:])
-            normal = areas.sum(axis=0)
-            if (areas @ normal >= -1e-9 * (normal @ normal)).all():
-                return order
-    raise InputError(f"the face on line {line} is too concave to split: save it as triangles")
-
-
-def _through_trimesh(content: bytes, kind: str) -> tuple[Any, Any]:
+def _through_trimesh(content: bytes, kind: str, path: Path) -> tuple[Any, Any]:
     import trimesh
 
     log = logging.getLogger("trimesh")
     if not log.handlers:  # or it would print a traceback for a fault that it then works round
         log.addHandler(logging.NullHandler())
     try:
-        with np.errstate(all="ignore"):
-            loaded = trimesh.load(io.BytesIO(content), kind, force="mesh", process=False)
+        if content.startswith(b"PK"):
+            members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+            if sum(member.file_size for member in members) > files.MAX_FILE_BYTES:
+                raise ValueError(f"it unpacks to more than {files.MAX_FILE_BYTES >> 20} MiB")
+        stream = io.BytesIO(content.removeprefix(b"\xef\xbb\xbf"))
+        beside = trimesh.resolvers.FilePathResolver(str(path)) if kind == "gltf" else None
+        loaded = trimesh.load(stream, kind, resolver=beside, force="mesh", process=False)
         vertices, triangles = loaded.vertices, loaded.faces
     except MemoryError:
         raise
@@ -154,47 +172,3 @@ def _through_trimesh(content: bytes, kind: str) -> tuple[Any, Any]:
     if not len(triangles):
         raise InputError(f"no triangles found in it as {kind.upper()}")
     return np.asarray(vertices), np.asarray(triangles)
-
-
-def _plates(text: str) -> tuple[Floats, Floats]:
-    """Read rows marked `v` and `f`, or rows that follow their counts and may be numbered."""
-    lines = enumerate(text.splitlines(), start=1)
-    rows = [(n, words) for n, line in lines if (words := _words(line))]
-    if rows and rows[0][1][0].lower() == "v":
-        marked: dict[str, list[tuple[int, list[str]]]] = {"v": [], "f": []}
-        for number, (mark, *words) in rows:
-            if mark.lower() not in marked:
-                raise InputError(f"line {number} must start with v or f, not {mark[:20]!r}")
-            marked[mark.lower()].append((number, words))
-        vertex_rows, face_rows = marked["v"], marked["f"]
-    else:
-        vertex_rows, face_rows = _counted_rows(rows)
-    vertices, faces = _triples(vertex_rows), _triples(face_rows)
-    # A closed mesh uses every vertex, so the lowest number shows where the count starts.
-    return vertices, faces - (1 if faces.min(initial=1) >= 1 else 0)
-
-
-def _words(line: str) -> list[str]:
-    return line.partition("#")[0].replace(",", " ").split()
-
-
-def _counted_rows(rows: list[tuple[int, list[str]]]) -> tuple[list[Any], list[Any]]:
-    counts = rows[0][1] if rows else []
-    if not 1 <= len(counts) <= 2 or not all(n.isdecimal() and len(n) < 12 for n in counts):
-        raise InputError("a plate model starts with a `v` row, or with its number of vertices")
-    end = 1 + int(counts[0])
-    return rows[1:end], rows[end + (len(counts) == 1) :]
-
-
-def _triples(rows: list[tuple[int, list[str]]]) -> Floats:
-    values = np.empty((len(rows), 3))
-    for index, (number, words) in enumerate(rows):
-        try:
-            if len(words) not in (3, 4):
-                raise ValueError
-            values[index] = [float(word) for word in words[-3:]]
-        except ValueError:
-            raise InputError(
-                f"line {number} must hold three numbers, not {' '.join(words)[:60]!r}"
-            ) from None
-    return values
