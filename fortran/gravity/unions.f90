@@ -138,7 +138,7 @@ contains
     logical :: inside(2)
     integer :: k, pair(2)
 
-    centre = sum(corners, 2)/size(corners, 2)
+    centre = inner_point(corners)
     outside = 0
     do k = size(parts), 1, -1
       if (k == own .or. any(centre < parts(k)%box(:, 1) .or. centre > parts(k)%box(:, 2))) cycle
@@ -153,6 +153,17 @@ contains
       end if
     end do
   end subroutine classify
+
+  !> A point well inside a convex piece. The weights have no rational ratio, as the plain mean of
+  !> the corners can lie on an edge of a coplanar tile, where a ray would miss both neighbours.
+  pure function inner_point(corners) result(point)
+    real(dp), intent(in) :: corners(:, :)
+    real(dp) :: point(3), weights(size(corners, 2))
+    integer :: k
+
+    weights = [(2 + sin(real(k*k, dp)), k=1, size(weights))]
+    point = matmul(corners, weights)/sum(weights)
+  end function inner_point
 
   !> Whether a part holds the points just past and just short of `p` along the ray, by counting
   !> where the ray leaves it and enters it.

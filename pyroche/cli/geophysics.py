@@ -11,7 +11,7 @@ from pyroche.base import checks
 from pyroche.base.arrays import Floats
 from pyroche.base.constants import density_from_period
 from pyroche.cli.output import Command, Output
-from pyroche.geophysics import inertia, stresses
+from pyroche.geophysics import fields, inertia, stresses
 from pyroche.geophysics.criterion import NEEDS_COHESION
 from pyroche.geophysics.densities import (
     DEFAULT_FRICTION_ANGLE,
@@ -19,16 +19,17 @@ from pyroche.geophysics.densities import (
     densities_of,
     density_text,
 )
-from pyroche.geophysics.solids import vector_areas
-from pyroche.geophysics.stability import FLOOR_FRICTION_ANGLE, Stability
+from pyroche.geophysics.solids import Solid, solid_of, vector_areas, without_specks
+from pyroche.geophysics.stability import FLOOR_FRICTION_ANGLE, Stability, from_loads
 from pyroche.shapes.mesh import Mesh
 
 _NEARLY_PRINCIPAL = 0.99  # the moment of inertia about z, over the greatest
+_MOST_EXACT_TILES = 20_000  # for the slopes, whose cost grows as the square of the tiles
 
 
 def _options(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", help="a mesh (OBJ, PLY, STL, PDS plates), in any length unit")
+    add("file", help="a shape (OBJ, PLY, STL, plates, ICQ, a grid...), in any length unit")
     add("--period", type=float, required=True, metavar="H", help="of a full turn")
     add(
         "--friction-angle",
@@ -57,12 +58,25 @@ def _run(options: Namespace, output: Output) -> None:
     angle = stresses.checked_friction_angle(options.friction_angle)
     if options.density is not None:
         checks.number("density", options.density, 1e-3, 1e9)
-    mesh, axes = _oriented(pyroche.read_mesh(options.file), options.axes, output)
-    stability = stresses.stability_of(mesh)
+    mesh = pyroche.read_mesh(options.file)
+    solid = solid_of(mesh, mesh)
+    axes = _chosen_axes(solid, options.axes, output)
+    if axes == "principal":
+        mesh = inertia.principal_axes(mesh)
+        solid = solid_of(mesh, mesh)
+    solid = without_specks(solid)
+    stability = from_loads(stresses.loaded(solid)[1])
     densities = densities_of(stability, period, angle)
     density = options.density or _easiest_density(stability, densities, period)
     omega2 = density_from_period(1, period) / density
-    slopes = pyroche.geophysics.slopes(mesh, omega2)
+    thinned = len(mesh.triangles) > _MOST_EXACT_TILES
+    if thinned:
+        output.note(
+            f"the slopes use the gravity of the mesh thinned to {fields.THINNED_TILES:,} tiles"
+        )
+    slopes = fields.slopes_of(
+        solid, checks.number("omega2", omega2, 0, fields.MAX_OMEGA2), len(mesh.triangles), thinned
+    )
     areas = np.linalg.norm(vector_areas(mesh.vertices[mesh.triangles]), axis=1)
     values: dict[str, Any] = {
         "period": period,
@@ -84,16 +98,16 @@ def _run(options: Namespace, output: Output) -> None:
         _save(mesh, slopes, areas, values, output)
 
 
-def _oriented(mesh: Mesh, choice: str, output: Output) -> tuple[Mesh, str]:
-    """Return the mesh with its spin along z, and whose axes those are."""
-    share, tilt = inertia.spin_axis_error(mesh)
+def _chosen_axes(solid: Solid, choice: str, output: Output) -> str:
+    """Return whose z the solid is to spin about: "file" or "principal"."""
+    share, tilt = inertia.spin_axis_error(solid)
     off_axis = f"the axis of greatest moment of inertia is {tilt:.0f}° from the file's z"
     if share < _NEARLY_PRINCIPAL and choice == "file":
         output.warn(f"{off_axis}, so a spin about z is not stable")
     elif share < _NEARLY_PRINCIPAL and choice == "auto":
         output.note(f"{off_axis}: turned to principal axes (`--axes file` keeps z)")
         choice = "principal"
-    return (inertia.principal_axes(mesh), choice) if choice == "principal" else (mesh, "file")
+    return "principal" if choice == "principal" else "file"
 
 
 def _easiest_density(stability: Stability, densities: DensityRange, period: float) -> float:

@@ -6,11 +6,13 @@ from numpy.typing import ArrayLike
 from pyroche.base import checks, progress
 from pyroche.base.arrays import Floats
 from pyroche.base.memory import memory_for
-from pyroche.geophysics.solids import Solid, solid_of, vector_areas
+from pyroche.geophysics.solids import Solid, coarsened, solid_of, vector_areas
 from pyroche.native import gravity as native
 from pyroche.shapes.mesh import DEFAULT_TILES, Shape, mesh_of
 
 MAX_OMEGA2 = 1e6
+THINNED_TILES = 15_000
+_NEIGHBOURS, _DAMPING = 10, 0.02
 # The terms of the exact sum cancel more as the distance grows. Beyond this many times the solid's
 # size, the monopole and quadrupole are the more accurate: both err by about 1e-10 there.
 _FAR = 500.0
@@ -82,7 +84,11 @@ def slopes(shape: Shape, omega2: float, *, tiles: int = DEFAULT_TILES) -> Floats
     """
     omega2 = checks.number("omega2", omega2, 0, MAX_OMEGA2)
     mesh = mesh_of(shape, tiles)
-    solid = solid_of(shape, mesh)
+    return slopes_of(solid_of(shape, mesh), omega2, len(mesh.triangles))
+
+
+def slopes_of(solid: Solid, omega2: float, count: int, thinned: bool = False) -> Floats:
+    """Return the slopes of a mesh's `count` tiles. If `thinned`, gravity is that of fewer tiles."""
     normals = vector_areas(solid.triangles)
     areas = np.linalg.norm(normals, axis=1) * solid.exposed
     # Each tile is represented by its largest exposed fragment.
@@ -91,11 +97,30 @@ def slopes(shape: Shape, omega2: float, *, tiles: int = DEFAULT_TILES) -> Floats
     centres, normals = solid.triangles[order[first]].mean(axis=1), normals[order[first]]
 
     outward = (centres - solid.mass_moments()[1]) * [1, 1, 0]
-    down = _field(solid, centres)[:, 1:] + omega2 * outward
+    pull = _thinned_pull(solid, centres) if thinned else _field(solid, centres)[:, 1:]
+    down = pull + omega2 * outward
     along = np.linalg.norm(np.cross(down, normals), axis=1)
-    angles = np.full(len(mesh.triangles), np.nan)
+    angles = np.full(count, np.nan)
     angles[numbers] = np.degrees(np.arctan2(along, -(down * normals).sum(axis=1)))
     return angles
+
+
+def _thinned_pull(solid: Solid, points: Floats) -> Floats:
+    """Return the acceleration at points of the surface, from that on a thinned solid's tiles."""
+    from scipy.spatial import KDTree
+
+    coarse = coarsened(solid, THINNED_TILES)
+    nodes = coarse.triangles[coarse.exposed].mean(axis=1)
+    tree, pulls = KDTree(nodes), _field(coarse, nodes)[:, 1:]
+    # Each node's gradient is fitted to its neighbours. Damping keeps it small along the normal.
+    around = tree.query(nodes, _NEIGHBOURS)[1]
+    offsets = (nodes[around] - nodes[:, None]).mT
+    spread = offsets @ offsets.mT
+    spread += _DAMPING * np.trace(spread, axis1=1, axis2=2)[:, None, None] * np.eye(3)
+    gradients = np.linalg.solve(spread, offsets @ (pulls[around] - pulls[:, None]))
+    nearest = tree.query(points)[1]
+    steps = np.einsum("ni,nij->nj", points - nodes[nearest], gradients[nearest])
+    return np.asarray(pulls[nearest] + steps)
 
 
 def _field(solid: Solid, points: Floats) -> Floats:

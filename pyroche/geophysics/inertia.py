@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyroche.base.memory import memory_for
-from pyroche.geophysics.solids import solid_of
+from pyroche.geophysics.solids import Solid, solid_of
 from pyroche.shapes.mesh import DEFAULT_TILES, Mesh, Shape, mesh_of
 
 
@@ -40,9 +40,9 @@ def principal_axes(shape: Shape, *, tiles: int = DEFAULT_TILES) -> Mesh:
     return Mesh((mesh.vertices - solid.origin - solid.scale * centre) @ axes, mesh.triangles)
 
 
-def spin_axis_error(mesh: Mesh) -> tuple[float, float]:
+def spin_axis_error(solid: Solid) -> tuple[float, float]:
     """Return the moment about z over the greatest, and the degrees from z to that one's axis."""
-    spread = solid_of(mesh, mesh).mass_moments()[2]
+    spread = solid.mass_moments()[2]
     inertia = np.trace(spread) * np.eye(3) - spread
     moments, axes = np.linalg.eigh(inertia)
     tilt = np.degrees(np.arccos(min(abs(axes[2, 2]), 1)))

@@ -105,6 +105,7 @@ def _cuts(x: Floats, parts: np.ndarray, count: int) -> Floats:
 def _tested(cuts: Floats, areas: Floats) -> Booleans:
     """Return which sections lie away from the ends, or are narrower than one on each side."""
     along = (cuts - cuts[0]) / (cuts[-1] - cuts[0])
+    areas = np.maximum(areas, 0)  # thinning can fold the tip of a mesh over
     wider = np.minimum(np.maximum.accumulate(areas), np.maximum.accumulate(areas[::-1])[::-1])
     is_neck = areas < 0.9 * wider - 1e-9 * areas.max()
     return np.asarray(is_neck | (np.abs(along - 0.5) < 0.5 - 0.99 * _END_ZONE))

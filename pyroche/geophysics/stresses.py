@@ -10,12 +10,12 @@ from pyroche.base.memory import memory_for
 from pyroche.geophysics.densities import DEFAULT_FRICTION_ANGLE, DensityRange, densities_of
 from pyroche.geophysics.fields import MAX_OMEGA2
 from pyroche.geophysics.loads import BodyLoads, loads_of
-from pyroche.geophysics.solids import Solid, coarsened, solid_of
+from pyroche.geophysics.solids import Solid, coarsened, solid_of, without_specks
 from pyroche.geophysics.stability import Stability, ellipsoid_stability, from_loads
 from pyroche.shapes.dumbbells import Dumbbell
 from pyroche.shapes.ellipsoids import Ellipsoid
 from pyroche.shapes.equilibrium import Equilibrium
-from pyroche.shapes.mesh import MAX_TILES, Shape, checked_tiles, mesh_of
+from pyroche.shapes.mesh import MAX_TILES, Mesh, Shape, checked_tiles, mesh_of
 
 STRESS_TILES = 5000
 _SECTIONS = 200
@@ -214,5 +214,10 @@ def _loaded(shape: Shape, tiles: int) -> tuple[Solid, list[BodyLoads]]:
     if isinstance(shape, Dumbbell):  # its mesh spreads them over two lobes and a neck
         tiles = min(3 * tiles, MAX_TILES)
     solid = solid_of(shape, mesh_of(shape, tiles))
+    return loaded(without_specks(solid) if isinstance(shape, Mesh) else solid, tiles)
+
+
+def loaded(solid: Solid, tiles: int = STRESS_TILES) -> tuple[Solid, list[BodyLoads]]:
+    """Return a solid, thinned if it is finer than the stress needs, and the loads on its bodies."""
     solid = coarsened(solid, max(_MOST_TRIANGLES, 3 * tiles))
     return solid, loads_of(solid, tiles, _SECTIONS)

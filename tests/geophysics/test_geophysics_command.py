@@ -56,3 +56,18 @@ def test_the_map_leaves_out_buried_tiles():
     shown = [ax.collections[0].get_array() for ax in figure.axes[:6]]
     assert all(np.isfinite(slopes).all() and 150 < len(slopes) < 320 for slopes in shown)
     plt.close(figure)
+
+
+def test_a_large_mesh_is_thinned_for_its_slopes(command, monkeypatch, tmp_path):
+    monkeypatch.setattr("pyroche.cli.geophysics._MOST_EXACT_TILES", 2000)
+    monkeypatch.setattr("pyroche.geophysics.fields.THINNED_TILES", 1500)
+    mesh = EllipsoidPair((1, 0.7, 0.6), (0.7, 0.6, 0.5), 1.5).mesh(3000)
+    printed = command(mesh, "--period 6 --json")
+    found = json.loads(printed.out)
+    exact = pyroche.geophysics.slopes(mesh, found["omega2"])
+    areas = np.linalg.norm(
+        np.cross(*np.diff(mesh.vertices[mesh.triangles], axis=1).swapaxes(0, 1)), axis=1
+    )
+    mean = np.ma.average(np.ma.masked_invalid(exact), weights=areas)
+    assert "thinned to 1,500 tiles" in printed.err
+    assert found["slopes"]["mean"] == pytest.approx(mean, abs=0.2)

@@ -136,3 +136,26 @@ def test_no_points_and_bad_input():
         geophysics.slopes("eros.obj", 0.5)
     with pytest.raises(pyroche.InputError, match="omega2 must be"):
         geophysics.slopes(boxes(CUBE), -1)
+
+
+@pytest.mark.parametrize(
+    ("form", "tolerance"), [("aligned", 1e-9), ("soup", 1e-9), (12, 1e-4), (10, 1e-4), (8, 1e-4)]
+)
+def test_unions_of_random_boxes_on_a_lattice(form, tolerance):
+    """A number is that of the decimals to which the turned mesh is rounded, as a file would be."""
+    random, point = np.random.default_rng(1), np.array([7.0, 3, 2])
+    for _ in range(120):
+        cells, spans = np.zeros((3, 3, 3), bool), []
+        for _ in range(random.integers(2, 5)):
+            ends = np.sort([random.choice(random.integers(3, 5), 2, False) for _ in "xyz"])
+            cells[tuple(slice(*pair) for pair in ends)] = True
+            spans.append(ends.T)
+        mesh, turn = boxes(*spans), np.eye(3)
+        if form == "soup":  # as in STL, where the parts' corners are joined wherever they meet
+            corners = mesh.vertices[mesh.triangles].reshape(-1, 3)
+            mesh = pyroche.Mesh(corners, np.arange(len(corners)).reshape(-1, 3))
+        elif form != "aligned":
+            turn = Rotation.from_rotvec(random.normal(size=3)).as_matrix()
+            mesh = pyroche.Mesh((mesh.vertices @ turn).round(form), mesh.triangles)
+        expected = box_field([[0, 0, 0], [1, 1, 1]], point - np.argwhere(cells))[0].sum()
+        assert geophysics.gravity(mesh, point @ turn)[0] == pytest.approx(expected, rel=tolerance)
