@@ -21,6 +21,15 @@ def printable(text: str) -> str:
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
 
 
+def unescaped(text: str) -> str:
+    """Return a cell without the apostrophe that `write_ecsv` may have put in front."""
+    return text.removeprefix("'") if _is_active(text) else text
+
+
+def _is_active(text: str) -> bool:
+    return text.lstrip("' ").startswith(_ACTIVE)
+
+
 def from_rows(rows: Sequence[Mapping[str, Any]], kinds: Mapping[str, type]) -> Any:
     """Return an astropy table with these columns, masked where a row lacks a value."""
     from astropy.table import MaskedColumn, Table
@@ -62,7 +71,7 @@ def write_ecsv(table: Any, path: files.PathLike) -> None:
     for name in safe.colnames:
         if safe[name].dtype.kind == "U":
             texts = [printable(text or "") for text in safe[name].tolist()]
-            safe[name] = np.array(["'" * t.lstrip().startswith(_ACTIVE) + t for t in texts], str)
+            safe[name] = np.array([f"'{t}" if _is_active(t) else t for t in texts], str)
     stream = io.StringIO()
     safe.write(stream, format="ascii.ecsv")
     files.write_text(path, stream.getvalue())

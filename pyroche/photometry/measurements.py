@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pyroche.base.arrays import Booleans
+from pyroche.base.arrays import Booleans, Integers
 from pyroche.photometry.notes import Origin
 
 
@@ -31,6 +31,8 @@ class Measurements:
         correction. `relative` is left out where the source does not say.
     light_time, distances
         What the source says of the two corrections.
+    sessions
+        For each point, a number for its block or session, if the source has those.
     """
 
     fields: dict[str, Any]
@@ -38,3 +40,4 @@ class Measurements:
     name: str = ""
     light_time: Statement = Statement()
     distances: Statement = Statement()
+    sessions: Integers | None = None

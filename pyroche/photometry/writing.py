@@ -12,6 +12,7 @@ from pyroche.photometry.columns.brightness import MAG_LIMIT
 from pyroche.photometry.data import Photometry
 from pyroche.photometry.formats import alcdef_writer, damit, ecsv
 from pyroche.photometry.geometry import FIRST_JD, LAST_JD
+from pyroche.photometry.notes import Notes
 
 _TEXTS = {"alcdef": alcdef_writer.text, "damit": damit.text}
 _SUFFIXES = {".ecsv": "ecsv", ".alcdef": "alcdef", ".damit": "damit", ".lc": "damit"}
@@ -45,7 +46,13 @@ def write_photometry(
     ------
     InputError
         If the format cannot hold the data: ALCDEF and DAMIT need Julian dates, and DAMIT needs
-        the directions and distances of the Sun and the observer.
+        the directions and distances of the Sun and the observer. ALCDEF needs the distances of
+        data that are already reduced.
+
+    Warns
+    -----
+    PyrocheWarning
+        If a point cannot be written as ALCDEF, or DAMIT's programs need a curve to be split.
 
     Examples
     --------
@@ -75,4 +82,4 @@ def write_photometry(
         raise InputError(f"{kind.upper()} needs Julian dates, not times such as {data.time[0]:g}")
     if np.abs(data.mag).max() >= MAG_LIMIT:
         raise InputError(f"{kind.upper()} needs magnitudes within ±{MAG_LIMIT}")
-    files.write_text(path, _TEXTS[kind](data))
+    files.write_text(path, _TEXTS[kind](data, Notes(str(path))))

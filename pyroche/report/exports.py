@@ -9,24 +9,21 @@ from pyroche.base import files
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.folding import Folding
 from pyroche.geophysics.solids import solid_of
+from pyroche.report.damit_scattering import damit_scattering
 from pyroche.shapes.mesh import Mesh, mesh_of
 from pyroche.shapes.mesh_files import write_mesh
 
 _TILES = 5000
+_DAMIT_TILES = 3000  # on each body, since lcgenerator takes 10,000 in all
 
 
 def write_shape(result: Fit, path: Path) -> None:
     """Write the best shape as OBJ about its centre of mass, with its unit and spin in comments."""
-    mesh = mesh_of(result.shape, _TILES)
-    solid = solid_of(result.shape, mesh)
-    centre = solid.origin + solid.scale * solid.mass_moments()[1]
+    write_mesh(_centred_mesh(result, _TILES), path)
     radius, period = result.parameters.get("primary_radius"), result.parameters["period"].value
-    write_mesh(
-        Mesh((mesh.vertices - centre) * (radius.value if radius else 1), mesh.triangles), path
-    )
     unit = "km" if radius else "the mean radius of the body, or of a pair's primary"
     lines = [f"The {result.model} model. It spins about z. Unit of length: {unit}"]
-    if spin := damit_spin(result).split():
+    if spin := _spin_lines(result).split():
         names = ("lambda", "beta", "period_hours", "t0", "phi0")
         lines.append("Spin, as in DAMIT: " + " ".join(map("=".join, zip(names, spin, strict=True))))
     else:
@@ -37,8 +34,31 @@ def write_shape(result: Fit, path: Path) -> None:
     files.write_text(path, "".join(f"# {line}\n" for line in lines) + path.read_text())
 
 
+def write_damit_shape(result: Fit, path: Path) -> None:
+    """Write the shape of `write_shape` as DAMIT's shape.txt. `path` must end in .txt."""
+    write_mesh(_centred_mesh(result, _DAMIT_TILES), path)
+
+
+def _centred_mesh(result: Fit, tiles: int) -> Mesh:
+    mesh = mesh_of(result.shape, tiles)
+    solid = solid_of(result.shape, mesh)
+    centre = solid.origin + solid.scale * solid.mass_moments()[1]
+    radius = result.parameters.get("primary_radius")
+    return Mesh((mesh.vertices - centre) * (radius.value if radius else 1), mesh.triangles)
+
+
 def damit_spin(result: Fit) -> str:
-    """Return DAMIT's spin.txt, with λ, β and P and then t₀ and φ₀; nothing without a pole."""
+    """Return the parameter file of DAMIT's lcgenerator; nothing without a pole.
+
+    Its lines are λ, β and P; t₀ and φ₀; the phase function's a, d and k; and Lambert's c.
+    """
+    if not (spin := _spin_lines(result)):
+        return ""
+    *phase_function, lambert = damit_scattering(result)
+    return spin + " ".join(f"{value:.6g}" for value in phase_function) + f"\n{lambert:.6g}\n"
+
+
+def _spin_lines(result: Fit) -> str:
     if "pole_longitude" not in result.parameters:
         return ""
     longitude, latitude, period = (

@@ -38,6 +38,34 @@ _SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {
     ">": "$>$",
     "|": "$|$",
 }
+_SPECIAL |= {
+    letter: f"\\{command}{{}}"
+    for letter, command in zip(
+        "øØłŁæÆœŒßı", ("o", "O", "l", "L", "ae", "AE", "oe", "OE", "ss", "i"), strict=True
+    )
+}
+_SPECIAL |= dict.fromkeys("’′ʼ", "'") | dict.fromkeys("‘ʻ", "`") | {"–": "--", "—": "---"}
+_SPECIAL |= {
+    "−": "$-$",
+    "°": r"$^\circ$",
+    "±": r"$\pm$",
+    "ǂ": r"$\ddagger$",
+    "ǃ": "!",
+    "ǁ": r"$\|$",
+}
+# LaTeX's accent for each combining mark.
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0326\u0327",
+        "`'^~=u.\"rHvdcc",
+        strict=True,
+    )
+)
+# Each Greek letter, with the Latin one that LaTeX uses for its capital, if it does.
+_GREEK = dict.fromkeys(("gamma", "delta", "theta", "lambda", "xi", "pi", "sigma", "upsilon"), "")
+_GREEK |= {"phi": "", "psi": "", "omega": "", "alpha": "A", "beta": "B", "epsilon": "E"}
+_GREEK |= {"zeta": "Z", "eta": "H", "iota": "I", "kappa": "K", "mu": "M", "nu": "N"}
+_GREEK |= {"omicron": "O", "rho": "P", "tau": "T", "chi": "X"}
 _SYMMETRIC = 0.15  # two errors within this fraction of their mean are given as one
 
 
@@ -107,5 +135,31 @@ def _value(estimate: Estimate) -> str:
 
 def _escaped(text: str) -> str:
     """Return a user's text as LaTeX that does nothing but print, in ASCII."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return "".join(_SPECIAL.get(c, c) for c in re.sub(r"[\x00-\x20\x7f]+", " ", plain))
+    words = re.sub(r"[\x00-\x20\x7f-\xa0]+", " ", unicodedata.normalize("NFKC", text))
+    return "".join(map(_typeset, words))
+
+
+def _typeset(character: str) -> str:
+    """Return one character. What plain LaTeX cannot set is spelt out by its code point."""
+    if character.isascii() or character in _SPECIAL:
+        return _SPECIAL.get(character, character)
+    parts = unicodedata.normalize("NFD", character)
+    letter, marks = parts[0], parts[1:]
+    if marks and (letter.isascii() or letter in _SPECIAL) and set(marks) <= set(_ACCENTS):
+        typeset = _typeset(letter)
+        for mark in marks:
+            typeset = f"\\{_ACCENTS[mark]}{{{typeset}}}"
+        return typeset
+    if greek := re.fullmatch(
+        r"GREEK (\w+) LETTER (?:FINAL )?(\w+).*", unicodedata.name(letter, "")
+    ):
+        name = greek[2].lower().replace("lamda", "lambda")
+        if name in _GREEK:
+            return _greek(name, capital=greek[1] == "CAPITAL")
+    return f"[U+{ord(character):04X}]"
+
+
+def _greek(name: str, capital: bool) -> str:
+    if not capital:
+        return "$o$" if name == "omicron" else f"$\\{name}$"
+    return _GREEK[name] or f"$\\{name.title()}$"

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from astropy.table import Table
+from astropy.time import Time
 from numpy.testing import assert_allclose, assert_array_equal
 
 from datafiles import QG298, outside
-from pyroche.errors import InputError
+from pyroche.errors import InputError, PyrocheWarning
 from pyroche.photometry import Photometry, read_ephemeris, read_photometry, write_photometry
 
 ORBIT = "00001  3.3 0.15 K2289 334.3 73.5 80.3 10.6 0.0786 0.21418 2.76662"
@@ -19,7 +20,7 @@ def mixed(**changes):
         "band": ["R", "V"] * 4 + [""] * 8,
         "curve": [0, 1] * 4 + [2] * 8,
         "relative": [False] * 8 + [True] * 8,
-        "exposure": [60.0] * 6 + [90.5] * 6 + [np.nan] * 4,
+        "exposure": [60.0] * 4 + [90.5] * 8 + [np.nan] * 4,
         "name": "1 Ceres",
     }
     mag = np.where((fields | changes)["relative"], 0, 9) + np.sin(np.arange(16) - 8) / 7
@@ -41,7 +42,7 @@ def assert_same(found, data, numbers, labels=LABELS, tolerance=1e-9):
 SETS = {
     "mixed": mixed,
     "reduced": lambda: mixed().reduced(),
-    "labelled": lambda: mixed(curve=np.arange(16) // 3, relative=False, band="R"),
+    "labelled": lambda: mixed(curve=np.arange(16) // 6, relative=False, band="R"),
     "one curve in two bands": lambda: mixed(curve=0, relative=False),
 }
 
@@ -120,6 +121,8 @@ def test_real_files_read_back_the_same(tmp_path, name, kind):
         (Photometry(TIME, 15), {"format": "fits"}, "must be one of"),
         (Photometry(TIME, 15, r=2, delta=1), {"format": "damit"}, "16 of 16 points lack"),
         (Photometry([0.5], 15), {"format": "alcdef"}, "needs Julian dates"),
+        (Photometry(TIME[:1], 15), {"format": "alcdef"}, "needs two points"),
+        (Photometry(TIME, 15, distance_corrected=True), {"format": "alcdef"}, "UCORMAG"),
         (Photometry(TIME, 50), {"format": "alcdef"}, "within ±40"),
         (Photometry(TIME, 15), {"format": "alcdef", "extra_columns": {"a": TIME}}, "only ECSV"),
         (Photometry(TIME, 15), {"format": "ecsv", "extra_columns": {"r": TIME}}, "data's own"),
@@ -131,3 +134,67 @@ def test_a_refusal_leaves_the_old_file(saved, data, options, message):
     with pytest.raises(InputError, match=message):
         write_photometry(data, path, **options)
     assert path.read_text() == "old"
+
+
+CODES = {"B", "V", "R", "I", "J", "H", "K", "AC", "AO", "GG", "GB", "GR"}
+CODES |= {system + band for system in "SP" for band in "UGRIZ"}
+
+
+def alcdef_blocks(path):
+    """Check a file against the rules of version 2.3, and return each block's keywords."""
+    text = path.read_text()
+    assert max(map(len, text.splitlines())) <= 255
+    for block in text.split("STARTMETADATA\n")[1:]:
+        pairs = [line.split("=", 1) for line in block.splitlines() if "=" in line]
+        keys, dates = dict(pairs), [float(v.split("|")[0]) for k, v in pairs if k == "DATA"]
+        session = Time(f"{keys['SESSIONDATE']}T{keys['SESSIONTIME']}").jd
+        assert len(dates) >= 2
+        assert abs(session - np.mean(dates)) < 15 / 1440
+        assert 0 < len(keys["OBJECTNAME"]) <= 30
+        assert keys["SUBMITPDS"] == "FALSE"
+        assert keys["MAGBAND"] in CODES
+        assert keys["FILTER"] in {*CODES, "C"}
+        assert (keys["DIFFERMAGS"] == "TRUE") == (keys["STANDARD"] == "NONE")
+        for applied, size in ("LTCAPP", "LTCDAYS"), ("REDUCEDMAGS", "UCORMAG"):
+            assert keys[applied] == "NONE" or float(keys[size]) != 0
+        yield keys
+
+
+@pytest.mark.parametrize("reduce", [False, True])
+def test_sparse_data_obey_the_rules_of_alcdef(tmp_path, reduce):
+    time = 2459800.6 + np.array([0, 0.01, 0.02, 0.3, 5, 9, 14, 20, 27, 31, 38, 44])
+    bands = ["r"] * 5 + ["o", "G", "o", "G", "o", "w", "w"]
+    data = Photometry(time, 9 + np.sin(time) / 9, band=bands).with_geometry(read_ephemeris(ORBIT))
+    data = data.reduced() if reduce else data
+    assert_same(read_back(data, tmp_path, "alcdef"), data, ("time", "mag"))
+    codes = [keys["FILTER"] for keys in alcdef_blocks(tmp_path / "written")]
+    assert codes == ["SR", "AO", "GG", "C"]
+
+
+def test_a_point_with_no_companion_is_warned_of(tmp_path):
+    with pytest.warns(PyrocheWarning, match="1 of 3 rows left out.*needs two points"):
+        found = read_back(Photometry(TIME[:3], 15, band=["V", "V", "R"]), tmp_path, "alcdef")
+    assert (len(found), len(list(alcdef_blocks(tmp_path / "written")))) == (2, 1)
+
+
+@pytest.mark.parametrize("kind", ["alcdef", "ecsv"])
+@pytest.mark.parametrize(
+    "label", ["#hash", "#1", "NA", "nan", "-", "'=1", "1.0", "a #b", "α|β", "0", "x" * 60]
+)
+def test_awkward_names_and_bands_read_back(tmp_path, kind, label):
+    found = read_back(Photometry(TIME, 15, band=label, name=label), tmp_path, kind)
+    assert (found.name, set(found.band), found.relative.any()) == (label, {label}, False)
+    if kind == "alcdef":
+        assert len(list(alcdef_blocks(tmp_path / "written"))) == 4
+
+
+def test_damit_curves_have_at_most_a_thousand_points(tmp_path):
+    time = 2459800.6 + np.add.outer(np.arange(6), np.arange(400) / 2000).ravel()
+    data = Photometry(time, 9 + np.sin(40 * time) / 9).with_geometry(read_ephemeris(ORBIT))
+    found = read_back(data, tmp_path, "damit")
+    rows = [line.split() for line in (tmp_path / "written").read_text().splitlines()]
+    assert [row for row in rows if len(row) < 8] == [["3"], *[["800", "1"]] * 3]
+    assert_same(found, data.reduced(), ("time", "mag"), ("curve",))
+    relative = Photometry(time, data.mag, relative=True).with_geometry(read_ephemeris(ORBIT))
+    with pytest.warns(PyrocheWarning, match="1 curve had to be split"):
+        assert np.bincount(read_back(relative, tmp_path, "damit").curve).tolist() == [800] * 3

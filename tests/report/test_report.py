@@ -211,7 +211,7 @@ def test_the_saved_shape_is_in_km_about_its_centre_of_mass(saved, result):
 
 def test_the_saved_shape_and_spin_give_the_fitted_curves(with_pole, tmp_path):
     exports.write_shape(with_pole, tmp_path / "shape.obj")
-    *pole, period, epoch, rotation = map(float, exports.damit_spin(with_pole).split())
+    *pole, period, epoch, rotation = map(float, exports.damit_spin(with_pole).split()[:5])
     data, spin = with_pole.data, {"period": period, "epoch": epoch, "rotation": rotation}
     views = (pyroche.body_frame(v, data.time, pole=pole, **spin) for v in (data.observer, data.sun))
     mix = with_pole.parameters["lambert_fraction"].value

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyroche.base import tables
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.errors import InputError
 from pyroche.photometry import points
-from pyroche.photometry.columns import brightness, magnitudes, names
+from pyroche.photometry.columns import brightness, cells, magnitudes, names
 from pyroche.photometry.columns.assignment import Roles
 from pyroche.photometry.columns.profiles import Profile
 from pyroche.photometry.columns.read_options import ReadOptions
@@ -126,6 +127,10 @@ def _is_named_relative(table: Table, roles: Roles, profile: Profile) -> bool:
 
 
 def _bands(table: Table, roles: Roles, profile: Profile) -> NDArray[Any]:
+    if "band" in roles and profile.verbatim:
+        return np.array(
+            [tables.unescaped(cell) for cell in cells.texts(table.columns[roles["band"]])]
+        )
     if "band" in roles:
         labels = table.labels(roles["band"]).tolist()
         return np.array([profile.band_codes.get(label, label) for label in labels])

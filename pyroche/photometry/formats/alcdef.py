@@ -21,6 +21,7 @@ from pyroche.photometry.measurements import Measurements, Statement
 from pyroche.photometry.notes import Notes, Origin
 
 _APPLICATIONS = ("NONE", "AVERAGE", "POINT")  # of a correction
+_STANDARDS = ("NONE", "INTERNAL", "TRANSFORMED")
 _MOMENTS = {"START": "start", "MID": "middle", "END": "end", "NONE": "middle"}
 _LARGEST_MAGNITUDES = 90  # of MAGADJUST and UCORMAG; more is a placeholder
 _LONGEST_LIGHT_TIME = 9  # days
@@ -58,7 +59,7 @@ def read(
     calibrated = sum(not each["relative"] for each in settings)
     origin = Origin(notes.source, "ALCDEF", {}, int((~keep).sum()), len(blocks), calibrated)
     stated = _light_time(blocks, timed), _distances(blocks, reduced)
-    return Measurements(fields, origin, name, *stated)
+    return Measurements(fields, origin, name, *stated, np.repeat(range(len(sizes)), sizes)[keep])
 
 
 def _measured(mag: Floats, sizes: list[int]) -> Floats:
@@ -75,7 +76,7 @@ def _one_object(blocks: list[Block], wanted: str | None, source: str) -> tuple[s
     aliases: dict[str, list[str]] = {}
     for block in sorted(blocks, key=lambda block: -len(block.names())):
         names = block.names() or [""]
-        title = titles.get(objects.key(names[0]), " ".join(dict.fromkeys(names[:2])))
+        title = titles.get(objects.key(names[0]), block.title())
         for name in names:
             titles.setdefault(objects.key(name), title)
         aliases.setdefault(title, []).extend(names)
@@ -87,13 +88,13 @@ def _one_object(blocks: list[Block], wanted: str | None, source: str) -> tuple[s
 
 def _settings(number: int, block: Block, options: ReadOptions, notes: Notes) -> dict[str, Any]:
     """Return what the keywords of a block say of each of its points."""
-    band = (block.text("MAGBAND") or block.text("FILTER"))[:100]
+    band = block.own.get("band", block.text("MAGBAND") or block.text("FILTER"))[:100]
     relative = options.by_night or (
         _is_relative(block) if options.relative is None else options.relative
     )
     curve = f"block {number}" if relative else f"band {band}"
-    if block.zero_point and options.relative is None and not options.by_night:
-        curve = block.zero_point
+    if options.relative is None and not options.by_night:
+        curve = block.own.get("zero point", curve)
     exposure = _exposure(block, options)
     phase = abs(block.number("PHASE"))
     heliocentric = _is_heliocentric(block)
@@ -104,7 +105,7 @@ def _settings(number: int, block: Block, options: ReadOptions, notes: Notes) -> 
         "curve": curve,
         "exposure": exposure,
         "time_shift": _time_shift(block, exposure, options, notes),
-        "mag_shift": np.nan_to_num(_size(block, "MAGADJUST", _LARGEST_MAGNITUDES)),
+        "mag_shift": _magnitude_shift(block),
         "alpha": phase if 0 < phase <= 180 else math.nan,
         "light_time_corrected": _is_applied(block, "LTCAPP") and not heliocentric,
         "distance_corrected": _is_applied(block, "REDUCEDMAGS"),
@@ -114,8 +115,27 @@ def _settings(number: int, block: Block, options: ReadOptions, notes: Notes) -> 
 
 
 def _is_relative(block: Block) -> bool:
-    differential = block.word("DIFFERMAGS", ("TRUE", "FALSE")) == "TRUE"
-    return differential or block.word("STANDARD", ("NONE", "INTERNAL", "TRANSFORMED")) == "NONE"
+    if "calibrated" in block.own:
+        return False
+    unplaced = _is_differential(block) and math.isnan(_comparison_magnitude(block))
+    return unplaced or block.word("STANDARD", _STANDARDS) == "NONE"
+
+
+def _is_differential(block: Block) -> bool:
+    return block.word("DIFFERMAGS", ("TRUE", "FALSE")) == "TRUE"
+
+
+def _comparison_magnitude(block: Block) -> float:
+    """Return what puts a differential block on its standard, or NaN."""
+    if _is_differential(block) and block.word("STANDARD", _STANDARDS) in _STANDARDS[1:]:
+        return _size(block, "DIFFZEROMAG", _LARGEST_MAGNITUDES)
+    return math.nan
+
+
+def _magnitude_shift(block: Block) -> float:
+    """Return the sum of DIFFZEROMAG and MAGADJUST. Where they are one number, it counts once."""
+    shifts = {_comparison_magnitude(block), _size(block, "MAGADJUST", _LARGEST_MAGNITUDES)}
+    return float(np.nansum(list(shifts)))
 
 
 def _is_applied(block: Block, key: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from urllib.parse import unquote
 
 from pyroche.errors import InputError
 from pyroche.photometry.columns import cells
@@ -11,8 +12,9 @@ from pyroche.photometry.notes import Notes
 
 START = "STARTMETADATA"
 COLUMNS = ("JD", "mag", "error")
-# ALCDEF cannot say that several blocks share an arbitrary zero point, so a comment does.
-ZERO_POINT_COMMENT = "pyroche format 1, zero point "
+# What ALCDEF has no keyword for, or no room for, is kept in comments that begin so.
+OWN_COMMENT = "pyroche format 1, "
+_OWN = re.compile(rf"{OWN_COMMENT}(zero point|band|name|calibrated) ?(.*)")
 
 _PLACEHOLDER = re.compile(r"-99+(\.9*0*)?|\+?99+\.9+0*|[-+]?9\.99+0*|unknown|unk", re.IGNORECASE)
 _SHORT_FORMS = {
@@ -35,7 +37,7 @@ class Block:
     source: str
     keys: dict[str, tuple[int, str]] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
-    zero_point: str = ""
+    own: dict[str, str] = field(default_factory=dict)  # from pyroche's comments
     described: bool = False
     ended: bool = False
 
@@ -54,8 +56,8 @@ class Block:
             self.ended = True
         elif self.rows or (self.described and key[:1].isdigit()):
             raise InputError(f"{self.source}, line {number}: expected DATA= or ENDDATA")
-        elif key == "COMMENT" and value.startswith(ZERO_POINT_COMMENT):
-            self.zero_point = value.strip()
+        elif key == "COMMENT" and (own := _OWN.fullmatch(value.strip())):
+            self.own[own[1]] = unquote(own[2])
         else:
             self.keys[key] = (number, value.strip())
 
@@ -83,8 +85,14 @@ class Block:
 
     def names(self) -> list[str]:
         """Return the number, name and designation of the object, of those that are given."""
+        if "name" in self.own:
+            return [self.own["name"]]
         number = re.sub(r"^-\d+$", "", self.text("OBJECTNUMBER")).lstrip("0")
         return [name for name in (number, self.text("OBJECTNAME"), self.text("MPCDESIG")) if name]
+
+    def title(self) -> str:
+        """Return the object's number and name, or what there is of them."""
+        return " ".join(dict.fromkeys(self.names()[:2]))
 
     def _fault(self, key: str, rule: str) -> InputError:
         line, value = self.keys[key]

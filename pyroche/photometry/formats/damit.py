@@ -7,21 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyroche.base.arrays import Floats, Integers
 from pyroche.errors import InputError
 from pyroche.photometry import geometry, points
-from pyroche.photometry.columns import brightness
+from pyroche.photometry.columns import brightness, cells
 from pyroche.photometry.columns.read_options import ReadOptions
 from pyroche.photometry.columns.table import Table, numbered
 from pyroche.photometry.data import Photometry
 from pyroche.photometry.formats import delimiters
 from pyroche.photometry.formats.delimiters import Row
 from pyroche.photometry.measurements import Measurements, Statement
-from pyroche.photometry.notes import Notes, Origin
+from pyroche.photometry.notes import Notes, Origin, counted
 
 WIDTH = 8  # date, intensity, and the vectors to the Sun and the Earth
 _COUNT = re.compile(r"\d{1,9}")
 _CURVE_HEADER = re.compile(r"\d{1,9} [01]")
+_MOST_SETTINGS = 40
 _LONGEST_RELATIVE_DAYS = 30  # a zero point that holds for longer amounts to a calibration
+_MOST_POINTS, _MOST_CURVES, _MOST_POINTS_IN_ALL = 1000, 100, 10_000  # as convexinv is distributed
 
 
 class Curve(NamedTuple):
@@ -33,9 +36,8 @@ class Curve(NamedTuple):
 
 
 def recognises(lines: Sequence[str]) -> bool:
-    """Say whether the lines begin with a count of curves and the header of the first."""
-    head = [" ".join(row) for _, row in itertools.islice(_rows(lines), 2)]
-    return len(head) == 2 and bool(_COUNT.fullmatch(head[0]) and _CURVE_HEADER.fullmatch(head[1]))
+    """Say whether a count of curves, the header of the first and a point stand near the top."""
+    return _start(lines) is not None
 
 
 def read(
@@ -77,7 +79,7 @@ def from_curves(
     return Measurements(fields | vars(seen) | {"relative": True}, origin, "", *stated)
 
 
-def text(data: Photometry) -> str:
+def text(data: Photometry, notes: Notes) -> str:
     """Return the content of a file: one curve for each zero point, reduced as DAMIT's are."""
     data = data.reduced()
     if data.sun is None or data.observer is None or data.r is None or data.delta is None:
@@ -99,8 +101,19 @@ def text(data: Photometry) -> str:
         if not data.relative[rows].any() or np.ptp(data.time[rows]) > _LONGEST_RELATIVE_DAYS
     ]
     calibrated = max(eligible, key=lambda number: len(curves[number]), default=None)
-    lines = [str(len(curves))]
-    for number, rows in enumerate(curves):
+    pieces = [(n, piece) for n, rows in enumerate(curves) for piece in _pieces(rows, data.time)]
+    if split := sum(len(rows) > _MOST_POINTS for n, rows in enumerate(curves) if n != calibrated):
+        notes.warn(
+            f"DAMIT's programs take {_MOST_POINTS:,} points a curve, so {counted(split, 'curve')} "
+            "had to be split into pieces that each have a zero point"
+        )
+    if len(pieces) > _MOST_CURVES or len(data) > _MOST_POINTS_IN_ALL:
+        notes.warn(
+            f"DAMIT's programs take {_MOST_CURVES} curves and {_MOST_POINTS_IN_ALL:,} points "
+            f"unless MAX_LC and MAX_N_OBS are raised; here are {len(pieces)} and {len(data):,}"
+        )
+    lines = [str(len(pieces))]
+    for number, rows in pieces:
         lines.append(f"{len(rows)} {int(number == calibrated)}")
         for row in rows:
             ends = " ".join(f"{value:15.10f}" for value in vectors[row])
@@ -108,16 +121,48 @@ def text(data: Photometry) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _pieces(rows: Integers, time: Floats) -> Iterator[Integers]:
+    """Yield a curve in pieces that are short enough, cut at the longest gaps that allow it."""
+    while len(rows) > _MOST_POINTS:
+        least, most = _MOST_POINTS // 2, min(_MOST_POINTS, len(rows) - _MOST_POINTS // 2)
+        cut = least + int(np.diff(time[rows[least - 1 : most + 1]]).argmax())
+        yield rows[:cut]
+        rows = rows[cut:]
+    yield rows
+
+
 def _rows(lines: Sequence[str]) -> Iterator[Row]:
     return delimiters.rows(lines, delimiters.SPACES, "")
 
 
+def _start(lines: Sequence[str]) -> int | None:
+    """Return how many rows precede the count of curves, as Asteroids@home's settings do."""
+    head = [row for _, row in itertools.islice(_rows(lines), _MOST_SETTINGS + 3)]
+    for skipped, (count, header) in enumerate(itertools.pairwise(head)):
+        if _COUNT.fullmatch(count[0]) and _is_curve_header(header):
+            point = next(iter(head[skipped + 2 :]), [])
+            bare = not skipped and (len(count), len(header)) == (1, 2)
+            if bare or (
+                len(point) == WIDTH and len(count) < WIDTH and cells.is_julian_date(point[0])
+            ):
+                return skipped
+    return None
+
+
+def _is_curve_header(row: Sequence[str]) -> bool:
+    """Say whether a row begins with a number of points and 0 or 1. Remarks may follow."""
+    return bool(_CURVE_HEADER.fullmatch(" ".join(row[:2])))
+
+
 def _curves(lines: Sequence[str], notes: Notes) -> list[Curve]:
-    source, rows = notes.source, _rows(lines)
+    source, skipped = notes.source, _start(lines)
+    rows = itertools.islice(_rows(lines), skipped, None)
+    if skipped:
+        notes.assume(f"the {skipped} rows above the number of curves are taken as settings")
     promised = int(next(rows)[1][0])
     curves = []
     for start, header in rows:
-        if not _CURVE_HEADER.fullmatch(" ".join(header)):
+        if not _is_curve_header(header):
             raise InputError(
                 f"{source}, line {start}: a DAMIT curve must begin with its number of points "
                 "and 0 or 1; is the count of the curve before it right?"
