@@ -175,7 +175,7 @@ def _listed_file(name: str, row: dict[str, str], folder: Path, columns: Any) -> 
     )
 
 
-def _from_survey(name: str, table: dict[str, Any]) -> Entry:
+def _from_survey(name: str, table: Any) -> Entry:
     def period() -> float | None:
         column, unit = _period_column(table)
         cells = dict.fromkeys(map(str, table[column].tolist())) if column else {}
@@ -189,6 +189,6 @@ def _from_survey(name: str, table: dict[str, Any]) -> Entry:
         contents = (
             repr(c.tolist()).encode() if c.dtype.hasobject else c.tobytes() for c in columns
         )
-        return key_of(list(table), *contents)
+        return key_of(list(table), table.comments, table.profile, *contents)
 
     return Entry(name, "", period, fingerprint, lambda: table)

@@ -11,13 +11,20 @@ _BASE_62 = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _NUMBER = re.compile(r"[0-9A-Za-z]\d{4}|~[0-9A-Za-z]{4}")
 _PROVISIONAL = re.compile(r"([I-L])(\d\d)([A-Y])([0-9A-Za-z])(\d)([A-Z])")
 _SURVEY = re.compile(r"(PL|T[123])S(\d{4})")
+_EXTENDED = re.compile(r"_([0-9A-Za-z])([A-Y])([0-9A-Za-z]{4})")
+_CODE = re.compile(r"(?=.*\d)[A-Za-z_~][0-9A-Za-z]{4,7}")  # packed, or an observer's own
+_ORDER_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+_FIRST_EXTENDED_CYCLE = 620
 _FIRST_TILDE_NUMBER = 620_000
 
 
-def key(name: str) -> str:
-    """Return what is alike in the spellings of one name. In a packed designation case matters."""
+def key(name: str, cased: bool = False) -> str:
+    """Return what is alike in the spellings of one name. In a code such as K24A01b, case counts."""
     name = unicodedata.normalize("NFKC", name).strip().rstrip(".")
-    return re.sub(r"[\s()_]", "", name if name.isdigit() else unpacked(name)).casefold()
+    plain = name if name.isdigit() else unpacked(name)
+    if plain == name and (cased or _CODE.fullmatch(name)):
+        return name
+    return re.sub(r"[\s()_]", "", plain).casefold()
 
 
 def unpacked(packed: str) -> str:
@@ -25,8 +32,11 @@ def unpacked(packed: str) -> str:
     if _NUMBER.fullmatch(packed):
         if packed[0] != "~":
             return str(10_000 * _BASE_62.index(packed[0]) + int(packed[1:]))
-        digits = (_BASE_62.index(digit) * 62**n for n, digit in enumerate(reversed(packed[1:])))
-        return str(_FIRST_TILDE_NUMBER + sum(digits))
+        return str(_FIRST_TILDE_NUMBER + _from_base_62(packed[1:]))
+    if match := _EXTENDED.fullmatch(packed):
+        cycles, order = divmod(_from_base_62(match[3]), len(_ORDER_LETTERS))
+        letters = match[2] + _ORDER_LETTERS[order]
+        return f"{2000 + _from_base_62(match[1])} {letters}{_FIRST_EXTENDED_CYCLE + cycles}"
     if match := _PROVISIONAL.fullmatch(packed):
         century, year, half_month, tens, ones, letter = match.groups()
         cycle = 10 * _BASE_62.index(tens) + int(ones)
@@ -34,6 +44,10 @@ def unpacked(packed: str) -> str:
     if match := _SURVEY.fullmatch(packed):
         return f"{match[2]} {'-'.join(match[1])}"
     return packed
+
+
+def _from_base_62(digits: str) -> int:
+    return sum(_BASE_62.index(digit) * 62**n for n, digit in enumerate(reversed(digits)))
 
 
 def could_be_one(first: str, second: str) -> bool:
@@ -49,8 +63,11 @@ def pick(known: Mapping[str, Sequence[str]], wanted: str | None, source: str) ->
     elif wanted in known:
         return wanted
     else:
-        sought = key(wanted)
-        matches = [name for name in known if sought in map(key, (name, *known[name]))]
+        matches = []
+        for form in (str, key, lambda name: key(name).casefold()):  # from the strictest
+            if not matches:
+                sought = form(wanted)
+                matches = [name for name in known if sought in map(form, (name, *known[name]))]
     if len(matches) == 1:
         return matches[0]
     if not matches:

@@ -115,7 +115,11 @@ def _read_one(
     decided = corrections.decide(found, options, ephemeris, notes)
     origin = found.origin
     if "relative" not in found.fields:
-        origin = replace(origin, calibrated_blocks=int(not decided["relative"]))
+        origin = replace(origin, calibrated_blocks=int(not decided["relative"].all()))
+    elif freed := len(
+        np.unique(decided["curve"][decided["relative"] & ~np.asarray(found.fields["relative"])])
+    ):
+        origin = replace(origin, calibrated_blocks=max(origin.calibrated_blocks - freed, 1))
     return Photometry(
         **found.fields | decided,
         name=found.name or wanted or "",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pyroche.base import files
 from pyroche.base.arrays import Integers
 from pyroche.errors import InputError
-from pyroche.photometry.columns import cells, identities, names
+from pyroche.photometry.columns import cells, identities, names, profiles
 from pyroche.photometry.columns.read_options import Columns, ReadOptions, find
 from pyroche.photometry.columns.read_options import parse as parse_options
 from pyroche.photometry.columns.table import Column, Table
@@ -32,13 +32,19 @@ class Survey:
 
     _columns: Rows
     _rows_of: dict[str, Integers]
+    _comments: str
+    _profile: str
 
     def __len__(self) -> int:
         return len(self._rows_of)
 
     def __iter__(self) -> Iterator[tuple[str, Rows]]:
         for name, index in self._rows_of.items():
-            yield name, {key: column[index] for key, column in self._columns.items()}
+            rows = adapters.SurveyRows(
+                {key: column[index] for key, column in self._columns.items()}
+            )
+            rows.comments, rows.profile = self._comments, self._profile
+            yield name, rows
 
     def __repr__(self) -> str:
         return f"<Survey of {len(self)} objects>"
@@ -77,7 +83,7 @@ def split_survey(
     rows = dict(zip(_distinct(table.header), map(np.asarray, table.columns), strict=True))
     if table.has_header and identities.object_columns(table, options) != naming:
         rows["object"] = np.asarray(table.columns[naming[0]])  # the name that outranks all others
-    return Survey(rows, _grouped(table, naming))
+    return Survey(rows, _grouped(table, naming), table.comments, profiles.match(table).name)
 
 
 def _object_columns(table: Table, options: ReadOptions) -> list[int]:

@@ -59,7 +59,7 @@ def test_a_date_and_a_clock_between_spaces(saved, header):
         (f"{JD},21,31.9\n", "column 3 does not look like errors"),
         (f"{JD},21,0.1,1.2\n", "4 columns cannot be told apart"),
         (f"jd,mag,r,delta\n{JD},21,20.5,0.3\n", "line 2: no body is"),
-        (f"jd,mag,r,delta\n{JD},21,4e8,3e8\n", "line 2, column 'r'.*km"),
+        (f"jd,mag,r,delta\n{JD},21,9e8,3e8\n", "line 2, column 'r'.*distance_unit"),
         (f"jd,mag,object\n{JD},21,a\n{JD},20,b\n", r"2 objects \(a, b\)"),
     ],
 )
@@ -153,7 +153,8 @@ def test_placeholders_are_not_errors(saved):
 
 
 def test_r_is_a_band_or_a_distance_by_its_company(saved):
-    alone = read_photometry(saved(f"jd,r,err\n{JD},21,0.1\n"))
+    with pytest.warns(PyrocheWarning, match="'r' is taken for the magnitudes.*mag=2"):
+        alone = read_photometry(saved(f"jd,r,err\n{JD},21,0.1\n"))
     assert (alone.mag[0], alone.band[0], alone.r) == (21, "r", None)
     both = read_photometry(saved(f"jd,R,r,Δ,α\n{JD},21,3,2.1,-5\n"))
     assert (both.mag[0], both.r[0], both.delta[0], both.alpha[0]) == (21, 3, 2.1, 5)

@@ -108,7 +108,8 @@ def test_names_of_times(name):
         ({"jd": TIME, "exptime": 60}, None, 0),
         ({"jd": TIME}, "time_at=start,exposure_seconds=60", 30),
         ({"jd_start": TIME, "exptime": 60}, "time_at=middle", 0),
-        ({"jd": TIME, "fid": 1, "exptime": 60}, None, 30),
+        ({"jd": TIME, "fid": 1, "diffmaglim": 20.5, "exptime": 60}, None, 30),
+        ({"jd": TIME, "fid": 1, "exptime": 60}, None, 0),
     ],
 )
 def test_times_are_moved_to_the_middle_of_the_exposure(columns, options, shift):

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
+from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
-from pyroche.photometry.columns import cells, names
+from pyroche.photometry.columns import cells, explanations, names
 from pyroche.photometry.columns.read_options import ReadOptions, find
 from pyroche.photometry.columns.table import Table
 from pyroche.photometry.notes import listed
@@ -11,6 +14,13 @@ from pyroche.photometry.notes import listed
 Roles = dict[str, int]
 
 _SAMPLE_ROWS = 200
+_ROWS_TO_JUDGE = 1000
+_BY_EXPLANATION = 100  # the rank of a column that only its explanation suits to a role
+# An explanation overrules a name for these roles, if it gives one of the others.
+_OVERRULED = {
+    **dict.fromkeys(("mag", "flux"), ("error", "r", "delta", "alpha", "other")),
+    **dict.fromkeys(("r", "delta"), ("error", "r", "delta", "mag", "flux")),
+}
 
 
 class Assignment:
@@ -23,6 +33,7 @@ class Assignment:
             raise InputError(f"{table.source}: --columns gives one column two roles")
         self.declined = {role for role, column in options.roles.items() if column is None}
         self.ignored = {find(table, column) for column in options.ignore}
+        self._values: dict[int, Floats] = {}
 
     def free(self) -> dict[int, str]:
         """Return the names of the columns that have no role and are not ignored."""
@@ -47,16 +58,48 @@ class Assignment:
         first = cells.texts(self.table.columns[column][:_SAMPLE_ROWS])
         return next((cell for cell in first if not cells.is_missing(cell)), "")
 
+    def values(self, column: int) -> Floats:
+        """Return the first numbers of a column in order of time, with NaN for any text."""
+        if column not in self._values:
+            head = self.table.columns[column][:_ROWS_TO_JUDGE]
+            self._values[column] = cells.numbers(head, self.table.decimal, lenient=True)
+        time = self.roles.get("time", column)
+        if time == column:
+            return self._values[column]
+        self.values(time)
+        return self._values[column][np.argsort(self._values[time], kind="stable")]
+
+    def described(self, column: int) -> str | None:
+        """Return the role that the comments give a column, if any."""
+        return explanations.role(self.table.explanation(column))
+
+    def is_overruled(self, column: int, role: str) -> bool:
+        """Say whether the comments show that a column does not have a role."""
+        return self.described(column) != role and self.described(column) in _OVERRULED.get(role, ())
+
+    def rank(self, column: int, role: str) -> int | None:
+        """Return how well a column's name or explanation suits a role, with 0 the best."""
+        if self.is_overruled(column, role):
+            return None
+        name = self.table.header[column]
+        rank = names.rank(name, role)
+        if rank is None and self.described(column) == role:
+            unclaimed = names.role_of(name) is None or self.is_overruled(
+                column, names.role_of(name) or ""
+            )
+            return _BY_EXPLANATION if unclaimed else None
+        return rank
+
     def suited(self, role: str) -> list[int]:
-        """Return the free columns whose names suit a role, the best first."""
-        ranks = ((names.rank(name, role), index) for index, name in self.free().items())
+        """Return the free columns that suit a role, the best first."""
+        ranks = ((self.rank(index, role), index) for index in self.free())
         return [index for _, index in sorted(pair for pair in ranks if pair[0] is not None)]
 
     def best(self, role: str, among: Iterable[int] | None = None) -> list[int]:
         """Return the columns that share the best rank for a role. Empty ones come last."""
         found = self.suited(role) if among is None else list(among)
         found = [index for index in found if self.first(index)] or found
-        ranks = [names.rank(self.table.header[index], role) for index in found]
+        ranks = [self.rank(index, role) for index in found]
         return [index for index, rank in zip(found, ranks, strict=True) if rank == ranks[0]]
 
     def take(self, role: str, candidates: list[int]) -> None:

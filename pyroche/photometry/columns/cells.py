@@ -17,11 +17,17 @@ _MAX_LABEL = 100
 _SIGNS = str.maketrans(dict.fromkeys("−–—‐‑‒", "-") | {"’": "'"})
 _MISSING = re.compile(
     r"|[-.?*_…]+|[-+]?(nan|inf(inity)?)|na[t]?|n[./]a\.?|n\.?d\.?|null|none|nil|indef|masked"
-    r"|missing|<na>|\\n|#[a-z/0]+[!?]?|[<>≤≥]=? ?[-+]?[\d.,]+",
+    r"|missing|<na>|\\(n|nodata|[lc]?dots)|#[a-z/0]+[!?]?|[<>≤≥]=? ?[-+]?[\d.,]+",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_UNSIGNED = r"\d*[.,]?\d+(?:[eE][-+]?\d+)?"
+PLUS_OR_MINUS = r"(?:±|\+/?-|\\pm)"
+_WITH_ERROR = re.compile(
+    rf"([-+]?{_UNSIGNED}) *(?:{PLUS_OR_MINUS} *({_UNSIGNED})|\( *({_UNSIGNED}) *\)"
+    rf"|[_^]\{{[-+]({_UNSIGNED})\}}[_^]\{{[-+]({_UNSIGNED})\}})"
+)
 _DATE = re.compile(
     r"\d{4}[-/. ]\w{1,9}[-/. ]\d|\d{1,2}[-/. ]\w{1,9}[-/. ]\d{2}|\d{1,2}:\d\d|\d{8}T"
 )
@@ -49,7 +55,24 @@ def is_missing(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Say whether a cell looks like a number or a date."""
     cell = tidy(cell)[:100]
-    return bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell) or _DATE.match(cell))
+    return bool(
+        _NUMBER.fullmatch(cell)
+        or _GROUPED.fullmatch(cell)
+        or _DATE.match(cell)
+        or _WITH_ERROR.fullmatch(cell)
+    )
+
+
+def value_and_error(cell: str) -> tuple[str, str]:
+    """Split 16.20 ± 0.01, 16.20(1) or 16.20^{+0.01}_{-0.01}. Any other cell has no error."""
+    match = _WITH_ERROR.fullmatch(tidy(cell)[:100])
+    if match is None:
+        return cell, ""
+    value, plain, bracketed, *ends = match.groups()
+    if bracketed and bracketed.isdecimal():  # in units of the last digit
+        decimals = re.search(r"[.,](\d*)", value)
+        return value, f"{bracketed}e-{len(decimals[1]) if decimals else 0}"
+    return value, plain or bracketed or repr(sum(map(number, ends)) / 2)
 
 
 def is_julian_date(cell: str) -> bool:
@@ -78,13 +101,15 @@ def number(cell: str, decimal: str = "") -> float:
     raise ValueError("is not a number")
 
 
-def numbers(column: Sequence[str] | NDArray[Any], decimal: str = "") -> Floats:
-    """Return a column as floats, with NaN for the missing ones."""
+def numbers(
+    column: Sequence[str] | NDArray[Any], decimal: str = "", lenient: bool = False
+) -> Floats:
+    """Return a column as floats, with NaN for the missing ones, and if `lenient` for any text."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
         with np.errstate(invalid="ignore", over="ignore"):
             values = column.astype(np.float64)
     else:
-        values = _parsed(texts(column), decimal)
+        values = _parsed(texts(column), decimal, lenient)
     values[~(np.abs(values) < _LARGEST)] = np.nan
     return values
 
@@ -115,14 +140,15 @@ def _is_ambiguous(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell))
 
 
-def _parsed(column: Sequence[str], decimal: str) -> Floats:
+def _parsed(column: Sequence[str], decimal: str, lenient: bool) -> Floats:
     with suppress(ValueError):
         if "_" not in "".join(column):  # which Python takes for a mark between digits
             return np.fromiter(map(float, column), np.float64, len(column))
-    values = np.empty(len(column))
+    values = np.full(len(column), np.nan)
     for row, cell in enumerate(column):
         try:
             values[row] = number(cell, decimal)
         except ValueError as error:
-            raise BadCell(row, str(error)) from None
+            if not lenient:
+                raise BadCell(row, str(error)) from None
     return values

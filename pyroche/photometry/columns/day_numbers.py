@@ -7,15 +7,17 @@ import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
-from pyroche.photometry.columns import names, units
-from pyroche.photometry.columns.read_options import MJD_ZERO, ReadOptions
+from pyroche.photometry.columns import explanations, names, units
+from pyroche.photometry.columns.names import MJD_ZERO
+from pyroche.photometry.columns.read_options import ReadOptions
 from pyroche.photometry.columns.table import Table
 from pyroche.photometry.geometry import FIRST_JD, LAST_JD
 from pyroche.photometry.notes import Notes
 
 _USUAL_MJD = (33_282, 88_069)  # the years 1950 to 2100
+_EARLIEST_MJD = 15_020  # the year 1900
 _SPREADSHEET_DAYS = (36_526, 50_000)  # 2000 to 2036 there, but 1958 to 1995 as MJD
-_PLACEHOLDERS = (0, -1, 99.99, -99, -99.99, -999, -9999)
+_PLACEHOLDERS = (0, -1, 99.99, -99, -99.9, -99.99, -999, -9999)
 _MISSION_ZEROS = {"btjd": 2_457_000.0, "bkjd": 2_454_833.0}  # of TESS and Kepler
 _MJD_NAME = re.compile("mjd|modified|midpointtai")
 
@@ -31,10 +33,13 @@ def julian_dates(
     values = table.numbers(column)
     if np.isnan(values).all():
         return values
-    if getattr(table.columns[column], "dtype", None) == np.float32 and np.nanmax(values) > 1e4:
+    dtype = getattr(table.columns[column], "dtype", np.dtype(float))
+    if dtype.kind == "f" and dtype.itemsize <= 4 and np.nanmax(values) > 1e4:
         notes.warn(f"{table.title(column)} is in single precision, which rounds dates badly")
-    unit = _stated_unit(table, column)
     typical = float(np.nanmedian(values))
+    unit = _stated_unit(table, column, typical)
+    if options.time_zero is None:
+        known_zero = _explained_zero(table, column, typical * (unit or 1)) or known_zero
     zero = _own_zero(table.header[column], typical, unit, known_zero, options)
     if zero is None:
         unit = options.time_unit or unit
@@ -53,9 +58,23 @@ def julian_dates(
     return dates
 
 
-def _stated_unit(table: Table, column: int) -> float | None:
-    """Return the days in the unit that a name gives, as in "t [h]", "hours" or "time_s"."""
+def _explained_zero(table: Table, column: int, typical: float) -> float | None:
+    """Return the date that the comments count the times from, if that makes them recent."""
+    for zero in (
+        explanations.time_zero(table.explanation(column)),
+        explanations.time_zero(table.explanation(column, "time")),
+        explanations.time_zero(table.explained.rest, anywhere=False),
+    ):
+        if zero is not None and _EARLIEST_MJD < zero + typical - MJD_ZERO < _USUAL_MJD[1]:
+            return zero
+    return None
+
+
+def _stated_unit(table: Table, column: int, typical: float) -> float | None:
+    """Return the days in the unit of a column, as in "t [h]", "hours" or "time_s"."""
     name = names.parse(table.header[column])
+    if not (re.search("jd|julian", name.stem) or FIRST_JD < typical < LAST_JD):
+        name = table.parsed(column, "time")
     suffix = re.fullmatch(
         "(?:time|epoch)?(days?|hours?)|(?:time|epoch)(d|h|hr|min|s|sec)", name.stem
     )
@@ -92,7 +111,7 @@ def _implied_zero(
     """Return the Julian date that times count from, where neither the table nor the user says."""
     name = names.parse(table.header[column])
     label = name.stem + name.unit.lower()
-    if _MJD_NAME.search(label) and 0 < typical < LAST_JD - MJD_ZERO:
+    if _MJD_NAME.search(label) and _EARLIEST_MJD < typical < LAST_JD - MJD_ZERO:
         return MJD_ZERO
     if not re.search("jd|julian", label):
         spreadsheet = "date" in label and _SPREADSHEET_DAYS[0] < typical < _SPREADSHEET_DAYS[1]

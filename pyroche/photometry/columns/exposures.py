@@ -15,7 +15,10 @@ from pyroche.photometry.notes import Notes
 # The way from each moment to the middle, in exposures.
 TO_MIDDLE = {"middle": 0.0, "start": 0.5, "end": -0.5}
 _IN_NAME = {"middle": "mid|cent(er|re)|avg", "start": "start|beg|sobs", "end": "(?<!cal)end|stop"}
-_IN_COMMENT = re.compile(r"(start|beginning|end) of (the |each )?(exposure|integration)")
+_IN_COMMENT = re.compile(
+    r"(start|beginning|end) of (?:the |each )?(?:exposure|integration|observation\b)"
+    r"|(?:exposure|integration|shutter)[- ](start|open|end|clos)"
+)
 _FITS_KEYWORDS = ("dateobs", "mjdobs")  # which by the FITS standard give the start
 
 
@@ -66,9 +69,11 @@ def _moment(table: Table, roles: Roles, profile: Profile, options: ReadOptions) 
         return moment, "name"
     if profile.declares("time", name):
         return profile.time_at or "middle", "profile"
-    comments = table.comments.lower()
-    if (said := _IN_COMMENT.search(comments)) and not re.search(r"\bmid", comments):
-        return "end" if said[1] == "end" else "start", "comment"
+    for text in (table.explanation(roles["time"], "time"), table.explained.rest):
+        if re.search(r"\bmid", text.lower()):
+            return "middle", "comment"
+        if said := _IN_COMMENT.search(text.lower()):
+            return "end" if (said[1] or said[2]) in ("end", "clos") else "start", "comment"
     return ("start" if names.parse(name).stem in _FITS_KEYWORDS else "middle"), "keyword"
 
 

@@ -7,31 +7,37 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 from pyroche.photometry import geometry
-from pyroche.photometry.columns import names, units
+from pyroche.photometry.columns import distances, explanations, units
 from pyroche.photometry.columns.assignment import Roles
+from pyroche.photometry.columns.read_options import ReadOptions
 from pyroche.photometry.columns.table import Table
 from pyroche.photometry.geometry import FIRST_JD
 from pyroche.photometry.notes import Notes
 
 VECTOR_ROLES = tuple(f"{end}_{axis}" for end in ("sun", "observer") for axis in "xyz")
-_FARTHEST = 10_000  # au
-_EARTH_ORBIT = (0.95, 1.05)  # au, wide enough for rounded columns and telescopes at L2
 
 
 def read(
-    table: Table, roles: Roles, time: Floats, confirmed: set[str], notes: Notes
+    table: Table,
+    roles: Roles,
+    time: Floats,
+    confirmed: set[str],
+    options: ReadOptions,
+    notes: Notes,
 ) -> dict[str, Any]:
     """Return the fields of geometry.
 
     Roles that are not `confirmed` are checked, and leave `roles` if they prove wrong.
     """
-    fields: dict[str, Any] = {
-        role: _distance(table, roles[role]) for role in ("r", "delta") if role in roles
-    }
-    if len(fields) == 2 and not {"r", "delta"} <= confirmed:
-        _check_distances(table, roles, fields["r"], fields["delta"])
+    fields: dict[str, Any] = dict(distances.read(table, roles, confirmed, options, notes))
     if "alpha" in roles:
         alpha = np.abs(units.converted(table, roles["alpha"], "deg"))
+        if _is_in_radians(table, roles["alpha"], alpha, fields):
+            alpha = np.degrees(alpha)
+            notes.warn(
+                f"{table.title(roles['alpha'])} is taken to be in radians, as only then does it "
+                "agree with the distances; a header may give the unit, as [deg]"
+            )
         if "alpha" in confirmed or _is_phase_angle(table, roles["alpha"], alpha, fields):
             fields["alpha"] = np.where(alpha <= 180, alpha, np.nan)
         else:
@@ -52,33 +58,34 @@ def read(
     return fields
 
 
-def _distance(table: Table, column: int) -> Floats:
-    distance = units.converted(table, column, "AU")
-    for row in np.flatnonzero(distance > _FARTHEST)[:1]:
-        raise table.fault(column, row, "is too far for au (a header may give the unit, as [km])")
-    return np.where((distance > 0) & (distance != 99.99), distance, np.nan)
-
-
-def _check_distances(table: Table, roles: Roles, r: Floats, delta: Floats) -> None:
-    for row in np.flatnonzero(np.abs(r - delta) > _EARTH_ORBIT[1] + 0.002 * r + 0.05)[:1]:
-        raise InputError(
-            f"{table.source}, {table.place} {table.lines[row]}: no body is {r[row]:g} au from the "
-            f"Sun and {delta[row]:g} au from the Earth; confirm the columns with --columns "
-            f"r={roles['r'] + 1},delta={roles['delta'] + 1}, or drop them with r=none,delta=none"
-        )
+def _is_in_radians(table: Table, column: int, alpha: Floats, known: dict[str, Floats]) -> bool:
+    if (
+        len(known) < 2
+        or len(alpha) < 3
+        or table.parsed(column, "angle").unit
+        or (alpha > np.pi).any()
+    ):
+        return False
+    as_degrees, as_radians = (
+        np.abs(distances.earth_distance(known["r"], known["delta"], angle) - 1)
+        for angle in (alpha, np.degrees(alpha))
+    )
+    return bool((as_degrees > 0.05).any() and not (as_radians > 0.025).any())
 
 
 def _is_phase_angle(table: Table, column: int, alpha: Floats, known: dict[str, Floats]) -> bool:
     """Tell a phase angle from the phase of rotation, and from a right ascension."""
-    name = names.parse(table.header[column])
+    name = table.parsed(column, "angle")
+    if explanations.role(table.explanation(column)) == "alpha":
+        return True
     if name.stem not in ("phase", "alpha") or (units.size(name.unit, "deg") or 0) > 0:
         return True
     if name.stem == "alpha":
         return not (alpha > 180).any()
     if len(known) == 2:
-        r, delta = known["r"], known["delta"]
-        squared = r**2 + delta**2 - 2 * r * delta * np.cos(np.radians(alpha))
-        return not (np.abs(np.sqrt(np.abs(squared)) - 1) > 0.1).any()
+        return not (
+            np.abs(distances.earth_distance(known["r"], known["delta"], alpha) - 1) > 0.1
+        ).any()
     # The phase of rotation sweeps its whole range, from near zero.
     return bool((alpha > 2).any() and not (alpha > 180).any() and not (alpha < 0.1).any())
 

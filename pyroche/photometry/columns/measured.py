@@ -1,23 +1,28 @@
-"""Choosing the column of measured brightness, and that of its errors, among rivals.
+"""Choosing the column of measured brightness among rivals.
 
-A table may also hold magnitudes predicted by an ephemeris. A measurement is told from these by
-having errors and by not being smooth. A choice that could change the light curve is a warning.
+A table may also hold magnitudes predicted by an ephemeris, and a short name such as r, y or dm may
+stand for a distance, a position or an error. So the numbers check the names.
 """
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
-from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
-from pyroche.photometry.columns import brightness, cells, names, profiles
+from pyroche.photometry.columns import (
+    candidates,
+    error_columns,
+    names,
+    plausibility,
+    profiles,
+    rivals,
+)
 from pyroche.photometry.columns.assignment import Assignment
+from pyroche.photometry.columns.candidates import SMOOTH, Candidate
 from pyroche.photometry.columns.profiles import Profile
 from pyroche.photometry.notes import Notes
 
-_SAME_CURVE = 0.01  # magnitudes RMS, within which two columns hold the same light curve
-_SMOOTH = 0.02  # of a rival's steps from row to row
+_LEAST_NOISE = 0.002  # magnitudes from point to point; a column with more is no prediction
 _FLUX_UNIT = re.compile(r".?Jy|(electron|ct|count|adu|ph|photon|erg|W)s?( ?/.*)?")
 
 
@@ -29,9 +34,11 @@ def assign(found: Assignment, profile: Profile, notes: Notes) -> None:
         _take_by_name(found)
     _follow_unit(found)
     if not declared:
-        _take_error(found, notes)
+        error_columns.take(found, notes)
     if not chosen and not profile.verbatim:
-        _remark_on_rivals(found, declared, notes)
+        rivals.remark(found, declared, notes)
+        if not declared:
+            rivals.remark_on_name(found, notes)
 
 
 def _take_declared(found: Assignment, profile: Profile) -> bool:
@@ -47,150 +54,85 @@ def _take_declared(found: Assignment, profile: Profile) -> bool:
             if found.roles.get("error") in profiles.find(header, each.error):
                 found.take("error_of", profiles.find(found.free(), each.error_of)[:1])
             elif not each.error_of and not profile.verbatim:
-                found.take("error", _errors_of(found, each.role, found.roles[each.role]))
+                found.take("error", error_columns.of(found, each.role, found.roles[each.role]))
             return True
     return False
 
 
-def _candidates(found: Assignment) -> list[tuple[str, int]]:
-    """Return the roles and columns that might hold the brightness, the best named first."""
-    named = [(role, i) for role in ("mag", "flux") for i in found.suited(role)]
-    return [(role, index) for role, index in named if role not in found.declined]
-
-
 def _take_by_name(found: Assignment) -> None:
-    candidates = _candidates(found)
-    bands = [("mag", index) for index, name in found.free().items() if names.is_band(name)]
-    if found.is_open("mag"):
-        candidates += [b for b in bands if not candidates or _has_errors(found, *b)]
-    if not candidates:
-        raise found.lacking("magnitudes or fluxes", "mag=NAME or flux=NAME")
-    for is_measured in (_has_numbers, _varies, _has_errors):
-        candidates = [each for each in candidates if is_measured(found, *each)] or candidates
-    if len(candidates) > 1:
-        least = _SMOOTH * max(_step(found, *each) for each in candidates)
-        candidates = [each for each in candidates if _step(found, *each) >= least]
-    role = candidates[0][0]
-    found.take(role, found.best(role, [index for kind, index in candidates if kind == role]))
+    left = candidates.named(found)
+    bands = candidates.bands(found)
+    if any(_is_convincing(found, *each) for each in left):
+        bands = [each for each in bands if _is_supported(found, *each)]
+    left = [each for each in left + bands if not _is_belied(found, *each)]
+    if not left:
+        raise _lacking(found)
+    for test in (
+        candidates.has_numbers,
+        candidates.is_in_range,
+        candidates.varies,
+        candidates.is_no_error,
+    ):
+        left = [each for each in left if test(found, *each)] or left
+    left = _not_smooth(found, left, _LEAST_NOISE)
+    for test in (_is_usual, error_columns.exist):
+        left = [each for each in left if test(found, *each)] or left
+    left = _not_smooth(found, left, np.inf)
+    role = left[0][0]
+    found.take(role, found.best(role, [index for kind, index in left if kind == role]))
 
 
-def _has_numbers(found: Assignment, role: str, column: int) -> bool:
-    return cells.is_value(found.first(column))
+def _lacking(found: Assignment) -> InputError:
+    error = found.lacking("magnitudes or fluxes", "mag=NAME or flux=NAME")
+    for role, column in candidates.unnamed(found)[:1]:
+        return InputError(
+            f"{error}; by its values {found.table.title(column)} could be the light curve "
+            f"({role}={column + 1})"
+        )
+    return error
 
 
-def _varies(found: Assignment, role: str, column: int) -> bool:
-    return len(set(found.sample(column))) > 1
+def _not_smooth(found: Assignment, left: list[Candidate], enough: float) -> list[Candidate]:
+    least = min(SMOOTH * max(candidates.step(found, *each) for each in left), enough)
+    return [each for each in left if candidates.step(found, *each) >= least]
 
 
-def _has_errors(found: Assignment, role: str, column: int) -> bool:
-    """Say whether a column has errors named after it, or unnamed ones that are surely its own."""
-    header = found.table.header
-    unnamed = [i for i in found.suited("error") if role == "mag" or names.rank(header[i], "error")]
-    return (
-        any(names.is_error_of(name, header[column]) for name in header)
-        or column + 1 in unnamed
-        or (bool(unnamed) and names.rank(header[column], "mag") == 0)
-        or (role == "mag" and _flux_of(found, column) is not None)
+def _is_convincing(found: Assignment, role: str, column: int) -> bool:
+    """Say whether a named column could be a measurement, so that a bare letter needs support."""
+    possible = candidates.is_in_range(found, role, column)
+    noisy = len(found.table) < 3 or candidates.step(found, role, column) >= _LEAST_NOISE
+    return possible and noisy and candidates.is_no_error(found, role, column)
+
+
+def _is_supported(found: Assignment, role: str, column: int) -> bool:
+    if names.is_ambiguous(found.table.header[column]):
+        return candidates.has_own_errors(found, column)
+    return error_columns.exist(found, role, column)
+
+
+def _is_usual(found: Assignment, role: str, column: int) -> bool:
+    """Say whether a column is no bare letter, or holds the magnitudes that such a one should."""
+    return not names.is_band(found.table.header[column]) or plausibility.is_apparent(
+        found.values(column)
     )
 
 
-def _flux_of(found: Assignment, column: int) -> int | None:
-    """Return a column of fluxes with errors from which some magnitudes were made, if any."""
-    plain = names.rank(found.table.header[column], "mag") == 0
-    for flux in found.suited("flux"):
-        rough = _step(found, "mag", column) >= _SMOOTH * _step(found, "flux", flux)
-        same = (plain and rough) or not _differs(found, ("mag", column), ("flux", flux))
-        if same and _errors_of(found, "flux", flux):
-            return flux
-    return None
+def _is_belied(found: Assignment, role: str, column: int) -> bool:
+    """Say whether a column has a weak name, and numbers that are no light curve's."""
+    name, values = found.table.header[column], found.values(column)
+    if not (names.is_band(name) or names.is_ambiguous(name)) or found.described(column) == role:
+        return False
+    if not plausibility.is_in_range(values, role):
+        return True
+    doubted = names.is_ambiguous(name) or not plausibility.is_apparent(values)
+    return doubted and not plausibility.is_light_curve(values, role)
 
 
 def _follow_unit(found: Assignment) -> None:
     """Let a unit overrule the name, as for a column "flux" in magnitudes."""
-    roles, header = found.roles, found.table.header
-    if "mag" in roles and _FLUX_UNIT.fullmatch(unit := names.parse(header[roles["mag"]]).unit):
-        if not names.is_band(unit):
-            roles["flux"] = roles.pop("mag")
-    elif "flux" in roles and re.match("m?mag", names.parse(header[roles["flux"]]).unit):
+    roles = found.roles
+    unit = found.table.parsed(roles.get("mag", roles.get("flux", 0)), "brightness").unit
+    if "mag" in roles and _FLUX_UNIT.fullmatch(unit) and not names.is_band(unit):
+        roles["flux"] = roles.pop("mag")
+    elif "flux" in roles and re.match("m?mag", unit):
         roles["mag"] = roles.pop("flux")
-
-
-def _errors_of(found: Assignment, role: str, column: int) -> list[int]:
-    measured = found.table.header[column]
-    own = [index for index, name in found.free().items() if names.is_error_of(name, measured)]
-    return own or (found.best("flux_error") if role == "flux" else []) or found.best("error")
-
-
-def _take_error(found: Assignment, notes: Notes) -> None:
-    role = "mag" if "mag" in found.roles else "flux"
-    found.take("error", _errors_of(found, role, found.roles[role]))
-    if found.is_open("error") and role == "mag":
-        flux = _flux_of(found, found.roles["mag"])
-        if flux is not None:
-            found.take("error", _errors_of(found, "flux", flux))
-            found.take("error_of", [flux])
-    header = found.table.header
-    hints = [
-        index
-        for index, name in (found.free() if found.is_open("error") else {}).items()
-        if re.search("err|sig|unc", name.lower().replace("desig", ""))
-        and not (role == "mag" and "flux" in name.lower())
-        and not names.parse(name).has_word("ra|dec|3")  # of astrometry, or an ephemeris's 3σ
-        and not any(names.is_error_of(name, other) for other in header)
-    ]
-    if hints:
-        notes.warn(
-            f"no errors were read; if {found.titles(hints, ' or ')} holds them, "
-            f"use --columns error={hints[0] + 1} or the like"
-        )
-
-
-def _remark_on_rivals(found: Assignment, declared: bool, notes: Notes) -> None:
-    role = "mag" if "mag" in found.roles else "flux"
-    column = found.roles[role]
-    rivals = [each for each in _candidates(found) if _has_numbers(found, *each)]
-    rivals += [("mag", index) for index in found.free() if _holds_a_band(found, index)]
-    if not rivals:
-        return
-    different = [] if declared else [r for r in rivals if _differs(found, (role, column), r)]
-    other_role, other = (different or rivals)[0]
-    (notes.warn if different else notes.assume)(
-        f"{role} is from {found.table.title(column)}, not from "
-        f"{found.titles(index for _, index in different or rivals)}; "
-        f"to change that, use --columns {other_role}={other + 1} or the like"
-    )
-
-
-def _holds_a_band(found: Assignment, column: int) -> bool:
-    """Say whether a column with the bare name of a band holds magnitudes, not H or a pixel's y."""
-    if not names.is_band(found.table.header[column]) or not _varies(found, "mag", column):
-        return False
-    low, high = brightness.USUAL_MAGNITUDES
-    with suppress(ValueError):
-        return all(low < cells.number(cell) < high for cell in found.sample(column)[:5])
-    return False
-
-
-def _differs(found: Assignment, chosen: tuple[str, int], rival: tuple[str, int]) -> bool:
-    """Say whether a rival holds another light curve, and not the same at another stage."""
-    name = found.table.header[rival[1]]
-    if rival[0] == "mag" and (names.is_reduced(name) or names.is_relative(name)):
-        return False
-    gap = _in_magnitudes(found, *chosen) - _in_magnitudes(found, *rival)
-    gap = gap[np.isfinite(gap)]
-    return not len(gap) or bool(gap.std() > _SAME_CURVE)
-
-
-def _step(found: Assignment, role: str, column: int) -> float:
-    """Return the usual change from row to row, in magnitudes. That of a prediction is tiny."""
-    values = _in_magnitudes(found, role, column)
-    steps = np.abs(np.diff(values[np.isfinite(values)]))
-    return float(np.median(steps)) if len(steps) else 0.0
-
-
-def _in_magnitudes(found: Assignment, role: str, column: int) -> Floats:
-    try:
-        values = found.table.numbers(column)
-    except InputError:
-        return np.full(len(found.table), np.nan)
-    return values if role == "mag" else -2.5 * np.log10(np.where(values > 0, values, np.nan))

@@ -5,11 +5,16 @@ open is settled by the usual names. Columns are named by their stems (see `names
 several stems in one string are alternatives, in order of preference.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pyroche.photometry.columns import names
+import numpy as np
+
+from pyroche.photometry.columns import cells, names
+from pyroche.photometry.columns.brightness import MAG_LIMIT
+from pyroche.photometry.columns.table import Table
 
 
 class Brightness(NamedTuple):
@@ -29,17 +34,24 @@ class Profile:
     ----------
     signatures
         A table is of this kind if it has all the columns of any one of these.
+    mark
+        If given, this pattern must also be found in the header or the comments.
     brightness
         In order of preference.
     columns
-        For other roles.
+        For other roles. Rows whose `flag` is not zero are left out.
     objects
         Columns that name the object.
     time_zero, time_at, exposure
         For the time column of `columns`: the Julian date that it counts from, the moment of the
         exposure that it gives, and the exposure in seconds if all are alike.
+    time_scales
+        The scale of each column of times that is not in UTC.
     band, band_codes
-        The band of all rows; or the names of the codes in the band column.
+        The band of all rows; or the names of the codes in the band column. A table with any
+        other code is not of this kind.
+    faintest
+        Nor is one whose usual magnitude is beyond this.
     flux_unit
         Of the fluxes in `brightness`, where the table states none.
     forced
@@ -54,16 +66,23 @@ class Profile:
     signatures: tuple[str, ...] = ()
     brightness: tuple[Brightness, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
+    mark: str = ""
     objects: str = ""
     time_zero: float | None = None
     time_at: str | None = None
     exposure: float | None = None
+    time_scales: Mapping[str, str] = field(default_factory=dict)
     band: str = ""
     band_codes: Mapping[str, str] = field(default_factory=dict)
+    faintest: float = MAG_LIMIT
     flux_unit: str = ""
     forced: bool = False
     transit: float = 0.0
     verbatim: bool = False
+
+    def time_scale(self, name: str) -> str:
+        """Return the scale of a column of times, if it is not UTC."""
+        return self.time_scales.get(_key(name), "")
 
     def declares(self, role: str, name: str) -> bool:
         """Say whether a column is one that this profile gives for a role."""
@@ -74,6 +93,13 @@ class Profile:
 _OWN_ROLES = ("band", "curve", "r", "delta", "alpha", "exposure")
 _ZTF_BRIGHTNESS = (Brightness("mag", "magpsf cmagpsf magpsfred cmred", "sigmapsf csigmapsf"),)
 _ZTF_BANDS = {"1": "g", "2": "r", "3": "i"}
+_ZTF_FAINTEST = 21.5
+_TESS_BRIGHTNESS = (
+    Brightness("flux", "flux", "fluxerr"),
+    Brightness("flux", "pdcsapflux", "pdcsapfluxerr"),
+    Brightness("flux", "sapflux", "sapfluxerr"),
+)
+_TESS_COLUMNS = {"time": "time", "flag": "quality sapquality"}
 
 PROFILES = (
     Profile(
@@ -113,25 +139,60 @@ PROFILES = (
         flux_unit="uJy",
         forced=True,
     ),
+    Profile(
+        "ATLAS's Solar System Catalog",
+        ("mjdobs m dm kast", "mjdobs mjdlc m dm"),
+        (Brightness("mag", "m", "dm"),),
+        {"time": "mjdobs", "band": "filt", "r": "r", "delta": "delta", "alpha": "soe"},
+        objects="kast",
+    ),
+    Profile(
+        "Fink, with ATLAS's points",
+        ("cjdobs cmagpsf cfid",),
+        _ZTF_BRIGHTNESS,
+        {"time": "cjdobs", "band": "cfid"},
+        band_codes={"1": "g", "2": "r", "3": "o", "4": "c"},
+    ),
     # Fink adds an ephemeris to ZTF's alerts, with predicted magnitudes and mid-exposure dates.
     Profile(
         "Fink",
         ("magpsf date dobs", "cmagpsf date dobs"),
         _ZTF_BRIGHTNESS,
-        {"time": "date"},
+        {"time": "date", "band": "fid cfid"},
         band_codes=_ZTF_BANDS,
+        faintest=_ZTF_FAINTEST,
     ),
     Profile(
         "ZTF",
-        ("magpsf", "cmagpsf", "fid", "cfid"),
+        ("magpsf fid", "cmagpsf cfid", "fid magzpsci", "fid diffmaglim", "fid candid"),
         _ZTF_BRIGHTNESS,
-        {"time": "jd mjd cjd"},
+        {"time": "jd mjd cjd", "band": "fid cfid"},
         time_at="start",
         band_codes=_ZTF_BANDS,
+        faintest=_ZTF_FAINTEST,
     ),
+    Profile("a broker's alerts", ("magpsf", "cmagpsf"), _ZTF_BRIGHTNESS),
+    Profile("ZTF's light curves", ("filtercode catflags",), columns={"flag": "catflags"}),
+    Profile(
+        "Pan-STARRS",
+        ("obstime filterid psfflux", "obstime filterid apflux"),
+        (Brightness("flux", "psfflux", "psffluxerr"), Brightness("flux", "apflux", "apfluxerr")),
+        {"time": "obstime", "band": "filterid"},
+        time_zero=names.MJD_ZERO,
+        time_scales={"obstime": "TAI"},
+        band_codes=dict(zip("12345", "grizy", strict=True)),
+        flux_unit="Jy",
+    ),
+    Profile("ALCDEF in the PDS", ("mdid jd mag",), columns={"curve": "mdid"}),
     Profile(
         "Gaia",
-        ("epochutc gmag", "epochutc gflux", "epoch gmag numbermp", "epoch gmag denomination"),
+        (
+            "epochutc gmag",
+            "epochutc gflux",
+            "epoch gmag numbermp",
+            "epoch gmag denomination",
+            "epoch gflux gfluxerror",
+        ),
         (
             Brightness("mag", "gmag", "gfluxerror", error_of="gflux"),
             Brightness("flux", "gflux", "gfluxerror"),
@@ -139,6 +200,7 @@ PROFILES = (
         {"time": "epochutc epoch"},
         objects="denomination numbermp sourceid",
         time_zero=2_455_197.5,
+        time_scales={"epoch": "TCB"},
         band="G",
         transit=60.0,
     ),
@@ -159,7 +221,7 @@ PROFILES = (
     ),
     Profile(
         "Rubin",
-        ("midpointmjdtai", "midpointtai", "psfflux psffluxerr"),
+        ("midpointmjdtai", "midpointtai", "psfflux diasourceid", "psfflux ssobjectid"),
         (
             Brightness("mag", "mag", "magerr magsigma"),
             Brightness("flux", "psfflux", "psffluxerr"),
@@ -169,27 +231,45 @@ PROFILES = (
         {"time": "midpointmjdtai midpointtai"},
         flux_unit="nJy",
     ),
+    Profile("TESS or Kepler", ("time sapflux", "time pdcsapflux"), _TESS_BRIGHTNESS, _TESS_COLUMNS),
     Profile(
-        "TESS or Kepler",
-        ("time sapflux", "time pdcsapflux"),
-        (
-            Brightness("flux", "flux", "fluxerr"),
-            Brightness("flux", "pdcsapflux", "pdcsapfluxerr"),
-            Brightness("flux", "sapflux", "sapfluxerr"),
-        ),
-        {"time": "time"},
+        "TESS, Kepler or K2",
+        ("time flux quality",),
+        _TESS_BRIGHTNESS,
+        _TESS_COLUMNS,
+        mark=r"(?i)\b(tess|kepler|k2|btjd|bkjd|cadenceno|2457000|2454833)\b",
     ),
     Profile("sbpy's observations", ("epoch number desig",), objects="number desig"),
 )
 
 
-def match(header: Sequence[str]) -> Profile:
-    """Return the first profile that fits a header, or else one that declares nothing."""
+def by_names(header: Sequence[str]) -> list[Profile]:
+    """Return the profiles that a header could be of, whatever the values."""
     present = set(map(_key, header))
-    for profile in PROFILES:
-        if any(present.issuperset(signature.split()) for signature in profile.signatures):
+    return [p for p in PROFILES if any(present.issuperset(each.split()) for each in p.signatures)]
+
+
+def match(table: Table) -> Profile:
+    """Return the first profile that the names and values fit, or one that declares nothing."""
+    for profile in by_names(table.header):
+        if profile.name == table.profile if table.profile is not None else _fits(profile, table):
             return profile
     return Profile()
+
+
+def _fits(profile: Profile, table: Table) -> bool:
+    header = dict(enumerate(table.header))
+    if not re.search(profile.mark, " ".join([*table.header, table.comments])):
+        return False
+    for column in find(header, profile.columns["band"])[:1] if profile.band_codes else []:
+        if not {"", *profile.band_codes, *profile.band_codes.values()} >= set(table.labels(column)):
+            return False
+    limited = profile.faintest < MAG_LIMIT
+    for column in find(header, profile.brightness[0].column)[:1] if limited else []:
+        mag = cells.numbers(table.columns[column], table.decimal, lenient=True)
+        if ((mag > profile.faintest) & (mag < MAG_LIMIT)).sum() > np.isfinite(mag).sum() / 2:
+            return False
+    return True
 
 
 def find(columns: Mapping[int, str], stems: str) -> list[int]:

@@ -9,20 +9,25 @@ from typing import Any
 from pyroche.base import units
 from pyroche.errors import InputError
 from pyroche.photometry.columns import names
+from pyroche.photometry.columns.names import MJD_ZERO
 from pyroche.photometry.columns.table import Table
+from pyroche.photometry.geometry import AU_KM
 from pyroche.photometry.notes import listed
 
 Columns = str | Mapping[str, Any] | None
 
-MJD_ZERO = 2_400_000.5
 DAYS_IN = {"d": 1.0, "h": 1 / 24, "min": 1 / 1440, "s": 1 / 86_400}
-_ROLES = (*(role for role in names.ROLES if role != "flux_error"), "clock")
+AU_IN = {"au": 1.0, "km": 1 / AU_KM, "m": 1e-3 / AU_KM}
+_JANSKYS_IN = {"jy": 1.0, "mjy": 1e-3, "ujy": 1e-6, "njy": 1e-9, "none": 0.0}
+_ROLES = (*(role for role in names.ROLES if role != "flux_error"), "clock", "flag")
 _ALIASES = {"jd": "time", "magnitude": "mag", "err": "error", "filter": "band"}
 _SETTINGS: dict[str, dict[str, Any]] = {
     "light_time": {"applied": True, "raw": False},
     "distances": {"applied": True, "raw": False},
     "relative": {"yes": True, "no": False, "true": True, "false": False},
     "time_unit": DAYS_IN,
+    "distance_unit": AU_IN,
+    "flux_unit": _JANSKYS_IN,
     "time_at": {"start": "start", "middle": "middle", "mid": "middle", "end": "end"},
     "date_order": {"dmy": "dmy", "mdy": "mdy"},
 }
@@ -45,6 +50,8 @@ class ReadOptions:
     relative: bool | None = None
     time_zero: float | None = None
     time_unit: float | None = None
+    distance_unit: float | None = None
+    flux_unit: float | None = None
     time_at: str | None = None
     exposure_seconds: float | None = None
     date_order: str | None = None

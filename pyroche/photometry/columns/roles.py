@@ -7,10 +7,12 @@ import numpy as np
 from pyroche.errors import InputError
 from pyroche.photometry.columns import (
     cells,
+    distances,
     exposures,
     identities,
     measured,
     names,
+    plausibility,
     positions,
     profiles,
 )
@@ -23,15 +25,17 @@ from pyroche.photometry.notes import Notes, listed
 _SAME_TIMES = 0.01  # days, over which the difference of two forms of the same dates may range
 _NOTED_ROLES = ("time", "band", "r", "delta", "alpha", "exposure")
 _CLOCK = re.compile(r"\d\d?:\d\d")
-_SESSION = re.compile(r"(session|night|run)(id|no|number)?")
-_IDENTIFIER = re.compile(r"(source|src)?(id|number)")
 
 
 def assign(table: Table, profile: Profile, options: ReadOptions, notes: Notes) -> Roles:
     """Return the column for each role that has one."""
     found = Assignment(table, options)
     named = found.roles or profile.name or any(map(found.suited, ("time", "mag", "flux")))
+    named = named or any(map(names.is_band, table.header))
     if not table.has_header:
+        for role in ("time", "mag", "flux", "error", "band", "r", "delta", "alpha", "exposure"):
+            if role != "flux" or found.brightness() is None:
+                found.take(role, found.suited(role)[:1])  # by the comments, if they explain it
         positions.assign(found, notes)
     elif named:
         _by_name(found, profile, options, notes)
@@ -61,14 +65,14 @@ def _by_name(found: Assignment, profile: Profile, options: ReadOptions, notes: N
         if role in ("ra", "dec") or role.endswith(("_x", "_y", "_z")):
             found.take(role, found.best(role)[:1])  # these are checked against the distances
     _note_unused(found, profile, options, notes)
-    _warn_of_identifiers(found, notes)
 
 
 def _take_time(found: Assignment, notes: Notes) -> None:
     header = found.table.header
     clocks = [index for index in found.suited("time") if _CLOCK.match(found.first(index))]
     if found.is_open("time"):
-        dates = found.best("time", [i for i in found.suited("time") if i not in clocks])
+        dates = [i for i in found.suited("time") if i not in clocks]
+        dates = found.best("time", [i for i in dates if _varies(found, i)] or dates)
         dates = dates or [i for i in found.free() if cells.is_julian_date(found.first(i))]
         dates.sort(key=lambda index: exposures.preference(header[index]))
         found.take("time", (dates or clocks)[:1])
@@ -82,6 +86,12 @@ def _take_time(found: Assignment, notes: Notes) -> None:
     if ("year" in found.roles or days_alone) and clocks:
         first = min(exposures.preference(header[index]) for index in clocks)
         found.take("clock", [i for i in clocks if exposures.preference(header[i]) == first])
+
+
+def _varies(found: Assignment, column: int) -> bool:
+    """Tell the dates from an epoch that every row repeats. A calendar date may have a clock."""
+    sample = found.sample(column)
+    return len(set(sample)) >= min(len(sample), 2) or bool(np.isnan(found.values(column)).all())
 
 
 def _warn_of_other_dates(found: Assignment, dates: list[int], notes: Notes) -> None:
@@ -105,19 +115,30 @@ def _take_distances(found: Assignment) -> None:
     for role, partner in (("delta", "r"), ("r", "delta")):
         best = found.best(role)
         if best and names.parse(free[best[0]]).stem == role:
-            best = [i for i in best if not names.parse(free[i]).unit.startswith("mag")]
-            lengths = [i for i in best if re.fullmatch("(?i)au|k?m", names.parse(free[i]).unit)]
-            lower = [i for i in best if names.parse(free[i]).written == role]
-            paired = bool(partner in found.roles or found.suited(partner) or found.suited("alpha"))
+            units = {index: found.table.parsed(index, "distance").unit for index in best}
+            best = [i for i in best if not units[i].startswith("mag")]
+            stated = [i for i in best if re.fullmatch("(?i)au|k?m", units[i])]
+            stated += [i for i in best if found.described(i) == role and i not in stated]
+            partners = [found.roles[partner]] if partner in found.roles else found.suited(partner)
+            fitting = [i for i in best if any(_is_triangle(found, i, j) for j in partners)]
+            paired = bool(partners or found.suited("alpha"))
             if role == "r" and len(best) == 1 and not _has_brightness(found):
-                paired = False
-            best = lengths or ((lower or best) if paired else [])
+                paired = bool(fitting)
+            best = fitting or [i for i in best if not plausibility.is_rough(found.values(i))]
+            lower = [i for i in best if names.parse(free[i]).written == role]
+            best = stated or ((lower or best) if paired else [])
         found.take(role, best)
+
+
+def _is_triangle(found: Assignment, one: int, other: int) -> bool:
+    """Say whether two columns could be the distances of one body from the Sun and the Earth."""
+    r, delta = found.values(one), found.values(other)
+    return bool((r + delta > 0).any() and not distances.is_impossible(r, delta).any())
 
 
 def _has_brightness(found: Assignment) -> bool:
     bands = sum(map(names.is_band, found.free().values()))
-    named = found.suited("mag") or found.suited("flux") or profiles.match(found.table.header).name
+    named = found.suited("mag") or found.suited("flux") or profiles.by_names(found.table.header)
     return bool(found.brightness() is not None or named or bands > 1)
 
 
@@ -145,21 +166,3 @@ def _note_unused(found: Assignment, profile: Profile, options: ReadOptions, note
     for role in _NOTED_ROLES if profile.name else (*_NOTED_ROLES, "error"):
         if role in found.roles and role not in options.roles and (others := found.suited(role)):
             notes.assume(f"{role} is from {title(found.roles[role])}, not {found.titles(others)}")
-    for name in found.free().values() if found.is_open("curve") and not options.by_night else []:
-        if _SESSION.fullmatch(names.parse(name).stem):
-            notes.assume(
-                f"the values of column {name!r} share a zero point; "
-                f"to give each its own, use --columns curve={name}"
-            )
-
-
-def _warn_of_identifiers(found: Assignment, notes: Notes) -> None:
-    """Warn of a column such as "id" that does not count the rows, and so may name objects."""
-    for column, name in found.free().items() if found.is_open("object") else []:
-        if _IDENTIFIER.fullmatch(names.parse(name).stem):
-            labels = sorted(set(found.table.labels(column).tolist()) - {""})
-            if 1 < len(labels) <= len(found.table) / 3:
-                notes.warn(
-                    f"all rows are taken as one object, though column {name!r} holds "
-                    f"{listed(labels)}; settle it with --columns object={name} or object=none"
-                )

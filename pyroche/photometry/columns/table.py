@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from pyroche.base.arrays import Booleans, Floats, Integers
 from pyroche.errors import InputError
-from pyroche.photometry.columns import cells
+from pyroche.photometry.columns import cells, explanations, names
 
 Column = Sequence[str] | NDArray[Any]
 
@@ -29,13 +30,15 @@ class Table:
     place : str
         What those numbers count: "line" or "row".
     comments : str
-        The text above the data.
+        The words around the data, as lines of text: see `explanations`.
     incomplete : array
         The lines that lack cells, where there is no telling which.
     decimal : str
         The decimal mark that the table is seen to use, if any.
     name : str
         The object that the table's metadata name, if any.
+    profile : str or None
+        The name of the table's profile, if it is part of a larger one that showed it.
     """
 
     source: str
@@ -48,6 +51,7 @@ class Table:
     incomplete: Integers = field(default_factory=lambda: np.empty(0, dtype=int))
     decimal: str = ""
     name: str = ""
+    profile: str | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -64,6 +68,23 @@ class Table:
     def has_header(self) -> bool:
         """Whether the source names its columns."""
         return self.header != numbered(len(self.header))
+
+    @cached_property
+    def explained(self) -> explanations.Explanations:
+        """The comments, sorted by what they speak of."""
+        return explanations.sort(self.comments, self.header)
+
+    def explanation(self, column: int, subject: str = "") -> str:
+        """Return what is said of a column, and then of all those of a kind, such as "time"."""
+        said = (self.explained.columns[column], self.explained.subjects.get(subject))
+        return "; ".join(filter(None, said))
+
+    def parsed(self, column: int, subject: str) -> names.Name:
+        """Return a column's name, with the unit that the comments give if it has none."""
+        name = names.parse(self.header[column])
+        if name.unit or not self.comments:
+            return name
+        return replace(name, unit=explanations.unit(self.explanation(column, subject), subject))
 
     def numbers(self, column: int) -> Floats:
         """Return a column as numbers, with NaN for missing ones. Other text is refused."""

@@ -1,6 +1,7 @@
 """From a table, wherever it came from, to the measurements of one object."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from pyroche.photometry.columns import (
     exposures,
     geometry,
     identities,
+    labels,
     magnitudes,
     profiles,
     statements,
@@ -21,7 +23,7 @@ from pyroche.photometry.columns import (
 )
 from pyroche.photometry.columns.read_options import ReadOptions, find
 from pyroche.photometry.columns.roles import assign
-from pyroche.photometry.columns.table import Table
+from pyroche.photometry.columns.table import Table, numbered
 from pyroche.photometry.measurements import Measurements
 from pyroche.photometry.notes import Notes, Origin
 
@@ -34,20 +36,22 @@ def read(table: Table, options: ReadOptions, wanted: str | None, notes: Notes) -
     if not len(table):
         raise InputError(f"{table.source} has no rows of data")
     total = len(table)
-    table = _whole_rows(table, notes)
+    table = _with_errors_apart(_whole_rows(table, notes))
     incomplete = total - len(table)
-    profile = profiles.match(table.header)
+    profile = profiles.match(table)
     if profile.name and not profile.verbatim:
         notes.assume(f"the columns are read as those of {profile.name}")
-    roles = assign(table, profile, options, notes)
     name, table = _one_object(table, options, wanted, notes)
+    roles = assign(table, profile, options, notes)
+    flagged = magnitudes.flagged(table, roles, notes)
+    table = table.where(~flagged)
     time = times.julian_dates(table, roles, profile, options, notes)
     time, exposure = exposures.at_middle(table, roles, time, profile, options, notes)
-    mag, error = magnitudes.read(table, roles, profile)
+    mag, error = magnitudes.read(table, roles, profile, options)
     ignored = {find(table, column) for column in options.ignore}
     undetected = magnitudes.non_detections(table, profile, mag, ignored)
     keep = brightness.kept(time, mag, table.lines, notes, table.place, undetected)
-    left_out = incomplete + int((~keep).sum())
+    left_out = incomplete + int(flagged.sum() + (~keep).sum())
     if profile.transit:
         time, keep = _one_row_a_transit(time, mag, keep, profile.transit, notes)
     table, time, mag = table.where(keep), time[keep], mag[keep]
@@ -55,7 +59,7 @@ def read(table: Table, options: ReadOptions, wanted: str | None, notes: Notes) -
     if error is not None:
         fields["error"] = brightness.usable_errors(error[keep], notes)
     confirmed = set(roles if profile.verbatim else options.roles)
-    fields |= geometry.read(table, roles, time, confirmed, notes)
+    fields |= geometry.read(table, roles, time, confirmed, options, notes)
     fields |= statements.zero_points(table, roles, time, mag, profile, options, notes)
     fields |= {n: table.numbers(table.header.index(n)) for n in _SIZES if n in table.header}
     origin = Origin(
@@ -66,7 +70,22 @@ def read(table: Table, options: ReadOptions, wanted: str | None, notes: Notes) -
         calibrated_blocks=int(not np.all(fields.get("relative", False))),
     )
     stated = statements.light_time(table, roles), statements.distances(table, roles)
-    return Measurements(fields, origin, name, *stated)
+    sessions = None if profile.verbatim else labels.remark(table, roles, fields, options, notes)
+    return Measurements(fields, origin, name, *stated, sessions)
+
+
+def _with_errors_apart(table: Table) -> Table:
+    """Move the errors in cells such as "16.20 ± 0.01" to new columns, after all the others."""
+    header, columns = list(table.header), list(table.columns)
+    for index, column in enumerate(table.columns):
+        if any(cells.value_and_error(cell)[1] for cell in cells.texts(column[:20])):
+            pairs = list(map(cells.value_and_error, cells.texts(column)))
+            columns[index] = [value for value, _ in pairs]
+            columns.append([error for _, error in pairs])
+            header[index] = re.sub(rf" *{cells.PLUS_OR_MINUS}[^(\[]*", " ", header[index]).strip()
+            header.append(f"e_{header[index]}")
+    named = tuple(header) if table.has_header else numbered(len(header))
+    return replace(table, header=named, columns=tuple(columns))
 
 
 def _whole_rows(table: Table, notes: Notes) -> Table:

@@ -13,6 +13,7 @@ from pyroche.photometry.columns.assignment import Roles
 from pyroche.photometry.columns.profiles import Profile
 from pyroche.photometry.columns.read_options import ReadOptions
 from pyroche.photometry.columns.table import Table
+from pyroche.photometry.geometry import FIRST_JD
 from pyroche.photometry.notes import Notes
 
 _ORDINAL_ZERO = 1_721_424.5  # the Julian date of day 0 of datetime's count
@@ -42,30 +43,57 @@ def julian_dates(
 ) -> Floats:
     """Return the Julian date of each row, or NaN where it has none."""
     column = roles["time"]
-    name = names.parse(table.header[column])
-    if options.light_time is None and _is_barycentric(table, name):
+    if options.light_time is None and _is_barycentric(table, column):
         notes.warn(
             f"{table.title(column)} is read as the time at the observer, but heliocentric and "
             "barycentric dates differ from that by up to 8 minutes"
         )
-    if scale := re.search("(tai|tdb|tt)$", name.stem + name.unit.lower()):
-        notes.assume(f"times stay in {scale[1].upper()}, which is up to 70 s ahead of UTC")
+    scale = _scale(table, column) or profile.time_scale(table.header[column])
+    if scale == "TCB":
+        notes.assume("times are converted from TCB to UTC")
+    elif scale:
+        notes.assume(f"times stay in {scale}, which is up to 70 s ahead of UTC")
     sample = map(cells.tidy, cells.texts(table.columns[column][:200]))
     if "year" in roles or any(map(_calendar_match, sample)):
-        return _from_calendar(table, roles, options, notes)
-    known_zero = profile.time_zero if profile.declares("time", table.header[column]) else None
-    dates = day_numbers.julian_dates(table, column, known_zero, options, notes)
-    if not profile.verbatim:
-        _require_times_of_day(table, column, dates)
-    return dates
+        dates = _from_calendar(table, roles, options, notes)
+    else:
+        known_zero = profile.time_zero if profile.declares("time", table.header[column]) else None
+        dates = day_numbers.julian_dates(table, column, known_zero, options, notes)
+        if not profile.verbatim:
+            _require_times_of_day(table, column, dates)
+    return _from_tcb(dates) if scale == "TCB" else dates
 
 
-def _is_barycentric(table: Table, name: names.Name) -> bool:
-    """Say whether a column's name or unit says so, or comments that no other column explains."""
-    if _BARYCENTRIC.search(f"{name.written} {name.unit}"):
+def _scale(table: Table, column: int) -> str:
+    """Return the time scale that a column's name or explanation gives, if it is not UTC."""
+    name = names.parse(table.header[column])
+    if named := re.search("(tai|tdb|tcb|tt|utc?)$", name.stem + name.unit.lower()):
+        scale = named[1].upper()
+    else:
+        said = re.search(r"\b(TAI|TDB|TCB|TT|UTC?)\b", table.explanation(column, "time"))
+        scale = said[1] if said else ""
+    return "" if scale.startswith("UT") else scale
+
+
+def _from_tcb(dates: Floats) -> Floats:
+    """Return dates in UTC, by ERFA's own table of leap seconds. TDB is TT to within 2 ms."""
+    import erfa
+
+    known = dates > FIRST_JD
+    parts = erfa.ufunc.tcbtdb(dates[known], 0.0)[:2]
+    parts = erfa.ufunc.taiutc(*erfa.ufunc.tttai(*parts)[:2])[:2]
+    converted = dates.copy()
+    converted[known] = parts[0] + parts[1]
+    return converted
+
+
+def _is_barycentric(table: Table, column: int) -> bool:
+    """Say whether a column's name or explanation says so, or comments that suit no other column."""
+    name = names.parse(table.header[column])
+    if _BARYCENTRIC.search(f"{name.written} {name.unit} {table.explanation(column)}"):
         return True
-    explained = any(map(_BARYCENTRIC.search, table.header))
-    return not explained and bool(_BARYCENTRIC.search(table.comments))
+    general = f"{table.explanation(column, 'time')} {table.explained.rest}"
+    return not any(map(_BARYCENTRIC.search, table.header)) and bool(_BARYCENTRIC.search(general))
 
 
 def calendar_date(cell: str, order: str | None = None) -> float:

@@ -5,7 +5,6 @@ import re
 
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
-from pyroche.photometry.columns import names
 from pyroche.photometry.columns.table import Table
 from pyroche.photometry.geometry import AU_KM
 
@@ -19,6 +18,7 @@ _USUAL: dict[str, dict[str, float]] = {
     "d": {spelling: size / 86_400 for spelling, size in _SECONDS.items()},
     "mag": {r"mags?|mag\(.*\)": 1, "mmag": 1e-3},
 }
+_SUBJECTS = {"AU": "distance", "deg": "angle", "s": "exposure", "mag": "brightness"}
 _JANSKYS = {"Jy": 1.0, "mJy": 1e-3, "uJy": 1e-6, "μJy": 1e-6, "nJy": 1e-9}
 _NO_UNITS = re.compile(r"(?i)|utc?|tai|tt|tdb|[hbm]?jd|j2000|icr[fs]|start|mid|end|ab|st")
 _KINDS = ("m", "deg", "s", "kg", "m/s", "mag", "Jy")
@@ -26,7 +26,7 @@ _KINDS = ("m", "deg", "s", "kg", "m/s", "mag", "Jy")
 
 def size(unit: str, target: str) -> float | None:
     """Return the size of a unit in `target`: NaN if of another kind, None if it is no unit."""
-    if target == "Jy" and unit in _JANSKYS:
+    if target == "Jy" and (unit := unit.replace("µ", "μ")) in _JANSKYS:
         return _JANSKYS[unit]
     for spelling, factor in _USUAL.get(target, {}).items():
         if unit != "Mm" and re.fullmatch(spelling, unit, re.IGNORECASE):
@@ -45,9 +45,9 @@ def size(unit: str, target: str) -> float | None:
     return math.nan if any(map(parsed.is_equivalent, _KINDS)) else None
 
 
-def converted(table: Table, column: int, target: str) -> Floats:
+def converted(table: Table, column: int, target: str, subject: str = "") -> Floats:
     """Return a column in the unit `target`, which it is taken to have if it states none."""
-    name = names.parse(table.header[column])
+    name = table.parsed(column, subject or _SUBJECTS[target])
     factor = size(name.unit or ("km" if name.stem.endswith("km") else ""), target)
     if factor is not None and math.isnan(factor):
         raise InputError(

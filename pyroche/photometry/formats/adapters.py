@@ -16,10 +16,18 @@ from pyroche.base import units
 from pyroche.errors import InputError
 from pyroche.photometry.columns import names
 from pyroche.photometry.columns.table import Table, numbered
+from pyroche.photometry.formats import metadata
 
 Items = list[tuple[Any, Any]]  # the name and the values of each column
 
 _BARYCENTRIC_FORMATS = ("btjd", "bkjd")  # of lightkurve's times
+
+
+class SurveyRows(dict[str, NDArray[Any]]):
+    """The columns of one object, with the comments and the profile of the table that it is from."""
+
+    comments: str = ""
+    profile: str | None = None
 
 
 def from_arrays(arrays: Sequence[Any]) -> Table:
@@ -36,14 +44,16 @@ def from_memory(data: Any, source: str, kind: str = "") -> Table:
     if hasattr(type(data), "field_names") and hasattr(data, "table"):  # sbpy's Obs and Ephem
         data = data.table
     table = _table(_unnested(_items(data), source), source, kind or "table in memory")
+    if isinstance(data, SurveyRows):
+        return replace(table, comments=data.comments, profile=data.profile)
+    if hasattr(data, "column_names"):
+        return replace(table, comments=metadata.of_arrow(data))
     if not hasattr(data, "colnames"):
         return table
     meta = {str(key).upper(): value for key, value in data.meta.items()}
-    comments = str(meta.get("COMMENTS", ""))
-    if str(meta.get("TIMEREF", "")).upper() in ("SOLARSYSTEM", "HELIOCENTRIC") or "BJDREFI" in meta:
-        comments += "\nbarycentric times"
     name = meta.get("OBJECT") or meta.get("LABEL")
-    return replace(table, comments=comments, name=name.strip() if isinstance(name, str) else "")
+    name = name.strip() if isinstance(name, str) else ""
+    return replace(table, comments=metadata.of_table(data), name=name)
 
 
 def _items(data: Any) -> Items:
@@ -79,14 +89,25 @@ def _unnested(items: Items, source: str) -> Items:
     for name, values in items:
         label = f"{name} [{unit}]" if (unit := _unit(values)) else name
         lengths = _lengths(values, 1)
-        if lengths == counts:
-            filled = [np.asarray(cell) for cell in _cells(values) if _is_array(cell) and len(cell)]
-            flat.append((label, np.concatenate(filled)))
+        if lengths is not None and any(a == b > 0 for a, b in zip(lengths, counts, strict=True)):
+            flat.append((label, _concatenated(_cells(values), lengths, counts)))
         elif lengths is None and (array := _unmasked(values)).shape == (len(counts),):
             flat.append((label, np.repeat(array, counts)))
         elif lengths is not None and names.role_of(str(name)):
             raise InputError(f"{source}: the arrays of {name!r} are not as long as those of times")
     return flat
+
+
+def _concatenated(cells: Any, lengths: list[int], counts: list[int]) -> NDArray[Any]:
+    """Join the arrays of all rows. One that is missing, or of another length, gives blanks."""
+    rows = [
+        np.asarray(cell) if length == count else count
+        for cell, length, count in zip(cells, lengths, counts, strict=True)
+        if count
+    ]
+    dtype = next(row.dtype for row in rows if isinstance(row, np.ndarray))
+    blank = np.array(np.nan, dtype) if dtype.kind == "f" else np.array("", object)
+    return np.concatenate([blank.repeat(row) if isinstance(row, int) else row for row in rows])
 
 
 def _lengths(values: Any, least_width: int = 3) -> list[int] | None:
@@ -153,8 +174,8 @@ def _times(name: str, values: Any) -> tuple[str, NDArray[Any]]:
     if isinstance(values, TimeDelta):
         return f"{name} [d]", _unmasked(values.jd)
     dates = _unmasked(units.julian_dates(name, values))
-    barycentric = _first(values).format in _BARYCENTRIC_FORMATS
-    return name + " [BJD]" * barycentric, dates
+    form = _first(values).format
+    return (f"{name} [BJD, {form}]" if form in _BARYCENTRIC_FORMATS else name), dates
 
 
 def _first(values: Any) -> Any:

@@ -44,7 +44,7 @@ def _is_xml(lines: Sequence[str]) -> bool:
 
 def _keywords(line: str) -> list[str]:
     fields = [field.strip() for field in line[:5000].split("|")]
-    return fields if "obsTime" in fields and "stn" in fields and all(fields) else []
+    return fields if "obsTime" in fields and {"stn", "trx"} & set(fields) and all(fields) else []
 
 
 def _from_xml(lines: Sequence[str], source: str) -> Iterator[Record]:
@@ -68,8 +68,8 @@ def _from_psv(lines: Sequence[str], source: str) -> Iterator[Record]:
     keywords: list[str] = []
     for number, line in enumerate(lines, 1):
         if found := _keywords(line):
-            keywords = found
-        elif keywords and line.strip(" \t|") and not line.lstrip().startswith(("#", "!")):
+            keywords = found  # those of radar name no station, and its records have no magnitude
+        elif "stn" in keywords and line.strip(" \t|") and not line.lstrip().startswith(("#", "!")):
             values = [value.strip() for value in line.split("|")]
             if len(values) != len(keywords):
                 raise InputError(

@@ -75,8 +75,9 @@ def from_curves(
     own = np.repeat(np.where(calibrated, -1, np.arange(len(sizes))), sizes)[keep]
     fields = {"time": time[keep], "mag": mag[keep], "band": band, "curve": points.groups(own, band)}
     origin = Origin(notes.source, kind, {}, int((~keep).sum()), len(sizes), sum(calibrated))
+    sessions = np.repeat(range(len(sizes)), sizes)[keep]
     stated = Statement(True), Statement(True)
-    return Measurements(fields | vars(seen) | {"relative": True}, origin, "", *stated)
+    return Measurements(fields | vars(seen) | {"relative": True}, origin, "", *stated, sessions)
 
 
 def text(data: Photometry, notes: Notes) -> str:

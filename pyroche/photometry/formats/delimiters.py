@@ -19,8 +19,15 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _TWO_DECIMALS = re.compile(r"[.,]\d+ +[-+]?\d+[.,]\d")
 _TRAILING_COMMENT = re.compile(r"\s#(\s.*|[a-z].*)?$")
 _DAY = re.compile(r"\d+[-/.]\w+[-/.]\d+")
-_PLUS_OR_MINUS = re.compile(r"(?<=\d) {0,9}(?:±|\+/-)(?= {0,9}[\d.])")
-_RULE = re.compile(r"[-=+|:_*~,;\s]*|```\w*|\\(hline|\w+rule|\w+data|begin|end)\b.*")
+_PLUS_OR_MINUS = re.compile(rf"(?<=\d) {{0,9}}{cells.PLUS_OR_MINUS} {{0,9}}(?=[\d.])")
+_LATEX = re.compile(
+    r"\$|\\(?:tablenotemark|footnotemark)\{\w*\}|\\(?:[,;! ]|ph[ns]\b|rm\b|bf\b|it\b)"
+    r"|\\(?:tablehead|colhead|math[a-z]{2}|text[a-z]{0,2}|mbox)(?=\{)"
+)
+_RULE = re.compile(
+    r"[-=+|:_*~,;\s]*|```\w*"
+    r"|\\(hline|\w+rule|\w+data|begin|end|(table)?(caption|comments|notetext)|label|centering)\b.*"
+)
 
 
 def is_comment(line: str) -> bool:
@@ -34,6 +41,11 @@ def is_content(line: str) -> bool:
     return line[:1].isalnum() or not (is_comment(line) or _RULE.fullmatch(line.replace('""', "")))
 
 
+def has_errors(line: str) -> bool:
+    """Say whether a line may hold a value ± its error."""
+    return "±" in line or "+/-" in line or "+-" in line
+
+
 def find_delimiter(sample: Sequence[str]) -> str:
     """Return the mark between the cells of these lines."""
     for line, mark in itertools.product(sample[:20], ",;\t"):
@@ -45,6 +57,8 @@ def find_delimiter(sample: Sequence[str]) -> str:
     for mark in "\t;|&,":
         if 2 * sum(mark in line for line in body) + (mark in body[-1]) <= len(body):
             continue
+        if _values(body, mark) < 2 <= max(_values(body, other) for other in "\t;|&, "):
+            continue  # it stands inside a cell of text
         if mark == "\t" and _tabs_only_align(bare, body):
             if all("," in line or ";" in line for line in bare):
                 continue
@@ -71,16 +85,19 @@ def split(line: str, delimiter: str) -> list[str]:
     return [part.strip() for part in parts]
 
 
-def rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
-    """Yield the rows of a table. A quoted cell may run over several lines."""
+def rows(lines: Sequence[str], delimiter: str, source: str, joint: str = " ") -> Iterator[Row]:
+    """Yield the rows of a table. A quoted cell may run over several lines.
+
+    Between spaces, `joint` takes the place of the ± between a value and its error.
+    """
     numbered = enumerate(lines, 1)
     for number, line in numbered:
         if not is_content(line):
             continue
-        if delimiter == SPACES and ("±" in line or "+/-" in line):
-            line = _PLUS_OR_MINUS.sub(" ", line)
+        if delimiter == SPACES and has_errors(line):
+            line = _PLUS_OR_MINUS.sub(joint, line)
         if delimiter == "&":
-            line = line.partition("\\\\")[0].replace("$", "")  # a row of LaTeX
+            line = _without_latex(line)
         if '"' in line:
             whole = line
             while delimiter != SPACES and _ends_inside_quotes(whole, delimiter):
@@ -111,6 +128,18 @@ def dates_joined(row: Sequence[str]) -> list[str]:
 def commonest(counts: Sequence[int]) -> int:
     """Return the most frequent count, and of several the largest."""
     return max(Counter(counts).items(), key=lambda item: item[::-1])[0]
+
+
+def _values(body: Sequence[str], mark: str) -> int:
+    """Count the numbers and dates that a mark leaves whole in the last of these lines."""
+    line = _without_latex(body[-1]) if mark == "&" else body[-1]
+    return sum(map(cells.is_value, line[:5000].split(mark)))
+
+
+def _without_latex(line: str) -> str:
+    """Return a row of LaTeX as plain cells. Braces stay only around errors above and below."""
+    line = _LATEX.sub("", line.partition("\\\\")[0]).replace("~", " ")
+    return re.sub(r"([_^]\{[-+][\d.]+\})|[{}]", lambda match: match[1] or "", line)
 
 
 def _has_values(line: str) -> bool:

@@ -11,6 +11,7 @@ from pyroche.photometry.columns.table import Table
 from pyroche.photometry.formats import (
     ades,
     alcdef,
+    cdr,
     damit,
     damit_json,
     excel,
@@ -25,7 +26,7 @@ from pyroche.photometry.notes import Notes
 # Formats of blocks, which fix the meaning of their values. Each has `recognises` and `read`.
 _BLOCK_FORMATS = (alcdef, damit, damit_json)
 # Formats of records, which become tables. Each has `recognises` and `table`.
-_RECORD_FORMATS = (ades, mpc80)
+_RECORD_FORMATS = (ades, cdr, mpc80)
 
 
 def read(content: bytes, options: ReadOptions, wanted: str | None, notes: Notes) -> Measurements:

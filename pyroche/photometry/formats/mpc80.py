@@ -13,7 +13,15 @@ _RECORD = re.compile(r"[^\t]{14}[A-Za-z ]\d{4} \d\d [ \d]\d\.\d[\d ]{5}[ \d]\d[ 
 _DATE = re.compile(r"\d{4} \d\d [ \d]\d\.\d")
 _SECOND_LINES = "svr"  # in column 15: the place of a satellite, a roving observer or a radar
 _NOT_OPTICAL = "RXx"  # radar, and observations that were replaced or deleted
-_HEADER = ("permID", "provID", "obsTime", "mag", "band", "stn")  # as ADES names the same fields
+_HEADER = (
+    "permID",
+    "provID",
+    "trkSub",
+    "obsTime",
+    "mag",
+    "band",
+    "stn",
+)  # as ADES names the same fields
 
 
 def recognises(lines: Sequence[str]) -> bool:
@@ -49,6 +57,7 @@ def _fields(line: str) -> list[str]:
         number = ""
     else:
         number = objects.unpacked(number)
-    designation = objects.unpacked(designation) if len(designation) == 7 else designation
+    provisional = objects.unpacked(designation) if len(designation) == 7 else designation
+    designations = ["", designation] if provisional == designation else [provisional, ""]
     rest = (line[15:32], line[65:70], line[70:71], line[77:80])
-    return [number, designation, *map(str.strip, rest)]
+    return [number, *designations, *map(str.strip, rest)]

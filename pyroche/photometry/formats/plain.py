@@ -49,7 +49,7 @@ def pieces(
     if not sample:
         raise InputError(f"{source} holds no table, only comments or empty rows")
     delimiter = delimiter or delimiters.find_delimiter([line[:20_000] for line in sample])
-    rows = delimiters.rows(lines, delimiter, source)
+    rows = delimiters.rows(lines, delimiter, source, _joint(lines, sample, delimiter, source))
     head = list(itertools.islice(rows, _HEAD_ROWS))
     for number, row in head:
         if len(row) > MAX_COLUMNS:
@@ -57,6 +57,12 @@ def pieces(
     layout = find_layout(lines, head, delimiter)
     head = [row for row in head if row[0] >= layout.first_line]
     decimal = cells.decimal_mark([cell for _, row in head[:20] for cell in row])
+    comments = "\n".join(
+        [
+            *lines[: layout.first_line - 1],
+            *_footnotes(lines[max(layout.first_line, len(lines) - 50) :]),
+        ]
+    )
     body = itertools.chain(head, rows)
     batch = list(itertools.islice(body, size))
     while True:
@@ -71,12 +77,30 @@ def pieces(
             columns=tuple([row[column] for _, row in kept] for column in range(layout.width)),
             lines=np.array([number for number, _ in kept], dtype=int),
             place="line",
-            comments="\n".join(lines[: layout.first_line - 1]),
+            comments=comments,
             incomplete=np.array(incomplete, dtype=int),
             decimal=decimal,
         )
         if not (batch := list(itertools.islice(body, size))):
             return
+
+
+def _joint(lines: Sequence[str], sample: Sequence[str], delimiter: str, source: str) -> str:
+    """Return "±" if a header between spaces has one name for a value and its error."""
+    if delimiter != SPACES or not delimiters.has_errors(sample[-1]):
+        return " "
+    head = list(itertools.islice(delimiters.rows(lines, SPACES, source, "±"), _HEAD_ROWS))
+    header = find_layout(lines, head, SPACES).header
+    return "±" if len(header) == len(delimiters.dates_joined(head[-1][1])) else " "
+
+
+def _footnotes(lines: Sequence[str]) -> list[str]:
+    """Return the last lines, if they are comments or words beneath the data."""
+
+    def is_words(line: str) -> bool:
+        return not delimiters.is_content(line) or len(re.findall(r"[a-z]{2} ", line[:500])) > 2
+
+    return list(itertools.takewhile(is_words, reversed(lines)))[::-1]
 
 
 def _padded(

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pyroche.base.extras import require
 from pyroche.errors import InputError, PyrocheError
 from pyroche.photometry.columns.table import Table
-from pyroche.photometry.formats import adapters
+from pyroche.photometry.formats import adapters, metadata
 from pyroche.photometry.formats.text import MAX_LINES
 
 _MAX_FITS_COLUMNS = 999  # by the standard
@@ -68,7 +68,7 @@ def _parsed(kind: str, content: bytes) -> Any:
         for count in re.findall(rb"(?:TFIELDS|NAXIS  ) ?= *(\d+)", content[:1_000_000]):
             if int(count) > _MAX_FITS_COLUMNS:
                 raise ValueError(f"its header counts {int(count)} columns or axes")
-        return AstropyTable.read(io.BytesIO(content), format="fits")
+        return _from_fits(content)
     if kind == "VOTable":
         if re.search(rb"<(\w+:)?STREAM[^>]*href", content):
             raise ValueError("its rows are kept at another address, which pyroche does not fetch")
@@ -76,7 +76,32 @@ def _parsed(kind: str, content: bytes) -> Any:
         return AstropyTable.read(io.BytesIO(content), format="votable", use_names_over_ids=True)
     from astropy.io import ascii as astropy_ascii
 
-    return astropy_ascii.read(content.decode().split("\n"), format=kind.lower(), guess=False)
+    lines = content.decode().split("\n")
+    if kind != "CDS":
+        return astropy_ascii.read(lines, format=kind.lower(), guess=False)
+    table = astropy_ascii.read(_with_blanks(lines), format="cds", guess=False)
+    metadata.add_journal_notes(table, lines)
+    return table
+
+
+def _from_fits(content: bytes) -> Any:
+    from astropy.io import fits
+    from astropy.table import Table as AstropyTable
+
+    table = AstropyTable.read(io.BytesIO(content), format="fits")
+    with fits.open(io.BytesIO(content)) as parts:
+        first = next(part for part in parts if "TFIELDS" in part.header)
+        metadata.add_fits_cards(table, parts[0].header, first.header)
+    return table
+
+
+def _with_blanks(lines: list[str]) -> list[str]:
+    """Blank the dashes and dots that stand for no value in the rows of a journal's table."""
+    start = (
+        max((n for n, line in enumerate(lines) if re.match(r"-{20}|={20}", line)), default=0) + 1
+    )
+    blank = re.compile(r"(?<!\S)(-{2,}|\.{2,}|[-…—](?= {2}|$)|INDEF)(?!\S)")
+    return lines[:start] + [blank.sub(lambda m: " " * len(m[0]), line) for line in lines[start:]]
 
 
 def _from_json(document: Any) -> dict[str, Any]:
