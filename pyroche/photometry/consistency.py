@@ -22,7 +22,7 @@ _DECISIVE_CHI2 = 16
 # Two sessions may differ by a large amplitude, and as the days pass by a change of distance. If
 # that is known, what remains is the aspect and the phase angle.
 _LARGEST_AMPLITUDE, _DRIFT_A_DAY, _MOST_DRIFT, _MOST_DRIFT_AT_KNOWN_DISTANCE = 1.5, 0.15, 8.5, 1.0
-_LEAST_SESSION = 3  # points
+_LEAST_NIGHT, _LEAST_SESSION = 3, 2  # points; fewer may be outliers
 
 
 class Observed(NamedTuple):
@@ -126,7 +126,7 @@ def misplaced_sessions(seen: Observed, sessions: Integers | None, notes: Notes) 
         return float(abs(gap) - _LARGEST_AMPLITUDE - min(drift, most))
 
     sizes = np.bincount(session)
-    tested = np.flatnonzero(sizes >= (_LEAST_SESSION if sessions is None else 1))
+    tested = np.flatnonzero(sizes >= (_LEAST_NIGHT if sessions is None else _LEAST_SESSION))
     levels: dict[float, list[list[int]]] = {}  # for each curve, the sessions that agree
     for number in tested[np.argsort(time[tested])].tolist():
         own = levels.setdefault(curve[number], [])

@@ -116,10 +116,9 @@ def _read_one(
     origin = found.origin
     if "relative" not in found.fields:
         origin = replace(origin, calibrated_blocks=int(not decided["relative"].all()))
-    elif freed := len(
-        np.unique(decided["curve"][decided["relative"] & ~np.asarray(found.fields["relative"])])
-    ):
-        origin = replace(origin, calibrated_blocks=max(origin.calibrated_blocks - freed, 1))
+    elif (freed := decided["relative"] & ~np.asarray(found.fields["relative"])).any():
+        left = origin.calibrated_blocks - len(np.unique(decided["curve"][freed]))
+        origin = replace(origin, calibrated_blocks=max(left, 1))
     return Photometry(
         **found.fields | decided,
         name=found.name or wanted or "",

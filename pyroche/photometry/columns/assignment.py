@@ -84,10 +84,8 @@ class Assignment:
         name = self.table.header[column]
         rank = names.rank(name, role)
         if rank is None and self.described(column) == role:
-            unclaimed = names.role_of(name) is None or self.is_overruled(
-                column, names.role_of(name) or ""
-            )
-            return _BY_EXPLANATION if unclaimed else None
+            named = names.role_of(name)
+            return _BY_EXPLANATION if named is None or self.is_overruled(column, named) else None
         return rank
 
     def suited(self, role: str) -> list[int]:

@@ -91,12 +91,16 @@ def differs(found: Assignment, chosen: Candidate, rival: Candidate) -> bool:
     header = found.table.header
     staged = names.is_reduced(header[rival[1]]) or names.is_relative(header[rival[1]])
     trusted = names.rank(header[chosen[1]], "mag") == 0 or has_own_errors(found, chosen[1])
-    smooth = step(found, *chosen) < SMOOTH * step(found, *rival)
-    if rival[0] == "mag" and staged and trusted and not smooth:
+    if rival[0] == "mag" and staged and trusted and not is_smoother(found, chosen, rival):
         return False
     gap = _in_magnitudes(found, *chosen) - _in_magnitudes(found, *rival)
     gap = gap[np.isfinite(gap)]
     return not len(gap) or bool(gap.std() > _SAME_CURVE)
+
+
+def is_smoother(found: Assignment, one: Candidate, other: Candidate) -> bool:
+    """Say whether a column is as much smoother than another as a prediction would be."""
+    return step(found, *one) < SMOOTH * step(found, *other)
 
 
 def step(found: Assignment, role: str, column: int) -> float:

@@ -4,13 +4,8 @@ import re
 
 import numpy as np
 
-from pyroche.photometry.columns import (
-    candidates,
-    names,
-    plausibility,
-)
+from pyroche.photometry.columns import candidates, names, plausibility
 from pyroche.photometry.columns.assignment import Assignment
-from pyroche.photometry.columns.candidates import SMOOTH
 from pyroche.photometry.notes import Notes
 
 
@@ -85,9 +80,7 @@ def _flux_of(found: Assignment, column: int) -> int | None:
     """Return a column of fluxes with errors from which some magnitudes were made, if any."""
     plain = names.rank(found.table.header[column], "mag") == 0
     for flux in found.suited("flux"):
-        rough = candidates.step(found, "mag", column) >= SMOOTH * candidates.step(
-            found, "flux", flux
-        )
+        rough = not candidates.is_smoother(found, ("mag", column), ("flux", flux))
         same = (plain and rough) or not candidates.differs(found, ("mag", column), ("flux", flux))
         if same and of(found, "flux", flux):
             return flux

@@ -71,12 +71,9 @@ def _warn_of_groups(table: Table, column: int, fields: dict[str, Floats], notes:
     distinct = sorted(set(labels.tolist()) - {""})
     named = _IDENTIFIER.fullmatch(names.parse(name).stem)
     rows = (fields[key][:_ROWS_TO_JUDGE] for key in ("time", "mag", "curve"))
-    if len(distinct) > 1 and (
-        named or (len(distinct) <= _MOST_LABELS and _is_split(labels, *rows))
-    ):
-        apart = (
-            "" if named else f", whose magnitudes lie apart (curve={name} frees their zero points)"
-        )
+    split = not named and len(distinct) <= _MOST_LABELS and _is_split(labels, *rows)
+    if len(distinct) > 1 and (named or split):
+        apart = f", whose magnitudes lie apart (curve={name} frees them)" if split else ""
         notes.warn(
             f"all rows are taken as one object, though column {name!r} holds "
             f"{listed(distinct)}{apart}; settle it with --columns object={name} or object=none"

@@ -1,12 +1,8 @@
 """Remarks on the choice of the brightness. No advice names a column that could not be one."""
 
-from pyroche.photometry.columns import (
-    candidates,
-    names,
-    plausibility,
-)
+from pyroche.photometry.columns import candidates, names, plausibility
 from pyroche.photometry.columns.assignment import Assignment
-from pyroche.photometry.columns.candidates import SMOOTH, Candidate
+from pyroche.photometry.columns.candidates import Candidate
 from pyroche.photometry.notes import Notes
 
 
@@ -14,21 +10,14 @@ def remark(found: Assignment, declared: bool, notes: Notes) -> None:
     """Name the columns that lost: in a warning, if one holds another light curve."""
     role = "mag" if "mag" in found.roles else "flux"
     chosen = role, found.roles[role]
-    rivals = [
-        e
-        for e in candidates.named(found)
-        if candidates.has_numbers(found, *e) and candidates.is_in_range(found, *e)
-    ]
-    rivals = [each for each in rivals if candidates.is_no_error(found, *each)]
+    tests = (candidates.has_numbers, candidates.is_in_range, candidates.is_no_error)
+    rivals = [each for each in candidates.named(found) if all(t(found, *each) for t in tests)]
     rivals += [each for each in candidates.bands(found) if _holds_a_band(found, each[1])]
     different = []
     if not declared:
         different = [rival for rival in rivals if candidates.differs(found, chosen, rival)]
-        different += [
-            e
-            for e in candidates.unnamed(found)
-            if e not in different and _has_a_claim(found, chosen, e)
-        ]
+        unnamed = [each for each in candidates.unnamed(found) if each not in different]
+        different += [each for each in unnamed if _has_a_claim(found, chosen, each)]
     if named := different or rivals:
         possible = [e for e in named if plausibility.is_light_curve(found.values(e[1]), e[0])]
         advice = [f"; to change that, use --columns {k}={i + 1} or the like" for k, i in possible]
@@ -65,9 +54,7 @@ def _has_a_claim(found: Assignment, chosen: Candidate, unnamed: Candidate) -> bo
     """Say whether a column of no known name has as good a claim as the one that was chosen."""
     if not candidates.differs(found, chosen, unnamed):
         return False
-    if len(found.table) > 2 and candidates.step(found, *chosen) < SMOOTH * candidates.step(
-        found, *unnamed
-    ):
+    if len(found.table) > 2 and candidates.is_smoother(found, chosen, unnamed):
         return True
     if candidates.has_own_errors(found, chosen[1]) or found.described(chosen[1]) == chosen[0]:
         return False
@@ -77,6 +64,5 @@ def _has_a_claim(found: Assignment, chosen: Candidate, unnamed: Candidate) -> bo
 
 def _holds_a_band(found: Assignment, column: int) -> bool:
     """Say whether a column with the bare name of a band holds magnitudes, not H or a pixel's y."""
-    return candidates.varies(found, "mag", column) and plausibility.is_apparent(
-        found.values(column)
-    )
+    apparent = plausibility.is_apparent(found.values(column))
+    return apparent and candidates.varies(found, "mag", column)
