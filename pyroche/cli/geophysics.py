@@ -59,24 +59,20 @@ def _run(options: Namespace, output: Output) -> None:
     if options.density is not None:
         checks.number("density", options.density, 1e-3, 1e9)
     mesh = pyroche.read_mesh(options.file)
-    solid = solid_of(mesh, mesh)
+    solid = without_specks(solid_of(mesh, mesh))
     axes = _chosen_axes(solid, options.axes, output)
     if axes == "principal":
-        mesh = inertia.principal_axes(mesh)
-        solid = solid_of(mesh, mesh)
-    solid = without_specks(solid)
+        mesh, solid = inertia.turned(mesh, solid)
     stability = from_loads(stresses.loaded(solid)[1])
     densities = densities_of(stability, period, angle)
     density = options.density or _easiest_density(stability, densities, period)
-    omega2 = density_from_period(1, period) / density
+    omega2 = checks.number("omega2", density_from_period(1, period) / density, 0, fields.MAX_OMEGA2)
     thinned = len(mesh.triangles) > _MOST_EXACT_TILES
     if thinned:
         output.note(
             f"the slopes use the gravity of the mesh thinned to {fields.THINNED_TILES:,} tiles"
         )
-    slopes = fields.slopes_of(
-        solid, checks.number("omega2", omega2, 0, fields.MAX_OMEGA2), len(mesh.triangles), thinned
-    )
+    slopes = fields.slopes_of(solid, omega2, len(mesh.triangles), thinned)
     areas = np.linalg.norm(vector_areas(mesh.vertices[mesh.triangles]), axis=1)
     values: dict[str, Any] = {
         "period": period,

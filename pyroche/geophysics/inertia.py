@@ -1,5 +1,7 @@
 """The principal axes of inertia of a shape."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pyroche.base.memory import memory_for
@@ -32,12 +34,19 @@ def principal_axes(shape: Shape, *, tiles: int = DEFAULT_TILES) -> Mesh:
     array([3., 2., 1.])
     """
     mesh = mesh_of(shape, tiles)
-    solid = solid_of(shape, mesh)
+    return turned(mesh, solid_of(shape, mesh))[0]
+
+
+def turned(mesh: Mesh, solid: Solid) -> tuple[Mesh, Solid]:
+    """Return a mesh and its solid in the frame of the solid's principal axes."""
     _, centre, spread = solid.mass_moments()
     axes = np.linalg.eigh(spread)[1][:, ::-1]
     axes *= np.where(np.diag(axes) < 0, -1, 1)
     axes[:, 1] = np.cross(axes[:, 2], axes[:, 0])
-    return Mesh((mesh.vertices - solid.origin - solid.scale * centre) @ axes, mesh.triangles)
+    return (
+        Mesh((mesh.vertices - solid.origin - solid.scale * centre) @ axes, mesh.triangles),
+        replace(solid, origin=np.zeros(3), triangles=(solid.triangles - centre) @ axes),
+    )
 
 
 def spin_axis_error(solid: Solid) -> tuple[float, float]:
