@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,9 +11,10 @@ from typing import Any
 
 from pyroche.base import documents, files, tables
 from pyroche.base.folder_contents import digest
-from pyroche.base.folders import RunFolder
+from pyroche.base.folders import SET_ASIDE, RunFolder
 from pyroche.base.version import __version__
-from pyroche.errors import InputError
+from pyroche.errors import InputError, PyrocheWarning
+from pyroche.photometry.notes import listed
 
 _TABLES = {"batch": "summary.ecsv", "sweep": "sweep.ecsv"}
 _RESULT_TYPES = {"batch": dict, "sweep": list}
@@ -108,6 +110,10 @@ class Ledger:
                 if path not in self._current and _is_own(self._folder, path):
                     path.unlink()
         self._folder.commit()
+        if moved := self._folder.moved:
+            place = self._folder.path / SET_ASIDE
+            message = f"files that may have been edited were moved to {place}: {listed(moved)}"
+            warnings.warn(message, PyrocheWarning, stacklevel=4)
 
     def _begin_changes(self, folder: RunFolder) -> None:
         """Remove the earlier run's table, which is about to stop describing the folder."""

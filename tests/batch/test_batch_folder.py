@@ -85,7 +85,8 @@ def test_a_fit_that_was_changed_is_never_removed(batch, tmp_path):
     batch("pair.csv", "single.csv")
     for path in tmp_path.glob("fits/*"):
         path.write_text(path.read_text() + " ")
-    assert batch("single.csv") == 1
+    with pytest.warns(pyroche.PyrocheWarning, match="moved to .*earlier: single-"):
+        assert batch("single.csv") == 1
     assert saved(tmp_path) == ["fits/pair", "fits/single", "items/single"]
     assert next(tmp_path.glob("earlier/single-*")).read_text().endswith(" ")
 
@@ -115,7 +116,8 @@ def test_any_other_setting_redoes_an_object_and_is_recorded(batch, tmp_path):
 def test_a_damaged_fit_is_redone(batch, tmp_path):
     batch("single.csv")
     next(tmp_path.glob("fits/*")).write_text("{")
-    assert batch("single.csv") == 1
+    with pytest.warns(pyroche.PyrocheWarning, match="moved to"):
+        assert batch("single.csv") == 1
 
 
 def test_an_unfinished_run_leaves_no_summary_of_the_one_before(batch, tmp_path, monkeypatch):
