@@ -49,6 +49,8 @@ paper: setup
 studies: setup
 	$(BIN)/python runs/studies/real_bodies.py
 	$(BIN)/python runs/studies/verdicts.py
+	$(BIN)/python runs/studies/measured_densities.py
+	$(BIN)/python runs/studies/exact_members.py
 	$(BIN)/python runs/studies/coverage_study.py
 	$(BIN)/python runs/studies/sparse_periods.py
 	$(BIN)/python runs/studies/poor_fits.py

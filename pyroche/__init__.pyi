@@ -14,6 +14,7 @@ from .errors import PyrocheError as PyrocheError
 from .errors import PyrocheWarning as PyrocheWarning
 from .fitting.estimates import Alias as Alias
 from .fitting.estimates import Estimate as Estimate
+from .fitting.estimates import MeasuredDensity as MeasuredDensity
 from .fitting.estimates import MirrorPole as MirrorPole
 from .fitting.estimates import Posterior as Posterior
 from .fitting.estimates import ZeroPoint as ZeroPoint

@@ -16,7 +16,7 @@ FORMATS = {
     "sequence": 1,
     "dumbbell": 1,
     "dumbbell-sequence": 1,
-    "fit": 2,
+    "fit": 3,
     "batch-item": 1,
     "folder": 1,
 }

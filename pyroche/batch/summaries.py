@@ -3,7 +3,7 @@
 from typing import Any
 
 from pyroche.base import tables
-from pyroche.fitting.fitter import screen
+from pyroche.fitting.fitter import fit_and_compare
 from pyroche.fitting.parameters import unit_code
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.settings import Settings
@@ -11,8 +11,12 @@ from pyroche.photometry import Photometry
 
 Row = dict[str, Any]
 
-_LEADING: dict[str, type] = {"rank": int, "object": str, "status": str, "verdict": str}
-_LEADING |= {"binary_evidence": float, "two_lobes": str}
+# The columns of the measured density, with its attributes.
+_MEASURED = {"measured_density": "value"}
+_MEASURED |= {f"measured_density_{key}": key for key in ("low", "high", "basis")}
+_LEADING: dict[str, type] = {"rank": int, "object": str, "status": str}
+_LEADING |= {column: str if key == "basis" else float for column, key in _MEASURED.items()}
+_LEADING |= {"verdict": str, "binary_evidence": float, "two_lobes": str}
 _RANGE = ("low", "high", "floor")  # of the density range; an open high end is left empty
 _LEADING |= {f"density_range_{end}": float for end in _RANGE}
 _LEADING |= {"model": str, "points": int, "chi2": float, "dof": int}
@@ -27,13 +31,16 @@ def summarised(data: Photometry, settings: Settings) -> tuple[Row, Fit]:
 
     The row's `status` is "ok" if the object is to be ranked, and otherwise the reason.
     """
-    fit, comparison = screen(data, settings)
+    fit, conclusions = fit_and_compare(data, settings)
     row = {name: getattr(fit, name) for name in _LEADING if hasattr(fit, name)}
-    row |= {"status": "ok", "verdict": comparison.verdict, "binary_evidence": comparison.evidence}
-    row["two_lobes"] = comparison.two_lobes
+    row |= {"status": "ok", "binary_evidence": conclusions.comparison.evidence}
+    measured = fit.measured_density
+    row |= {column: measured and getattr(measured, key) for column, key in _MEASURED.items()}
     row |= {f"density_range_{end}": getattr(fit.density_range, end) for end in _RANGE}
     if not fit.has_signal:
-        row["status"] = "no signal" + f" ({fit.diagnosis})" * (fit.diagnosis != "no signal")
+        row["status"] = (
+            fit.diagnosis if fit.diagnosis == "no signal" else f"no signal ({fit.diagnosis})"
+        )
     for name, estimate in fit.parameters.items():
         row |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
     row["units"] = {name: unit_code(estimate.unit) for name, estimate in fit.parameters.items()}
@@ -51,8 +58,9 @@ def summary_table(rows: list[Row]) -> Any:
     estimates = {name + end: float for name in units for end in ("", "_low", "_high")}
     failed = [row for row in rows if row["status"] != "ok"]
     table = tables.from_rows(ranked + failed, _LEADING | estimates | _TRAILING)
-    for end in _RANGE:
-        table[f"density_range_{end}"].unit = _ALWAYS["density"]
+    for name, kind in _LEADING.items():
+        if "density" in name and kind is float:
+            table[name].unit = _ALWAYS["density"]
     for name, unit in units.items():
         if unit:
             for end in "", "_low", "_high":

@@ -6,7 +6,7 @@ import pyroche
 from pyroche.cli.jobs import Row, add_worker_options, show_rows
 from pyroche.cli.options import COLUMNS_HELP, add_fit_options, fit_arguments
 from pyroche.cli.output import Command, Output
-from pyroche.geophysics.densities import span_text
+from pyroche.geophysics.densities import density_text, span_text
 
 
 def _batch_options(parser: ArgumentParser) -> None:
@@ -32,6 +32,9 @@ def _shown(row: Row) -> Row:
         row[n] for n in ("density_range_low", "density_range_high", "binary_evidence")
     )
     densities = low and span_text(low, high)
+    if value := row["measured_density"]:
+        interval = span_text(row["measured_density_low"], row["measured_density_high"])
+        densities = f"{density_text(value)} ({interval}) by {row['measured_density_basis']}"
     return {name: row[name] for name in ("rank", "object", "verdict")} | {
         "2 ln B": evidence and f"{evidence:.1f}",
         "period, h": row["period"],

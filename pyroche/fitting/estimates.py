@@ -9,6 +9,7 @@ from pyroche.base import checks
 from pyroche.base.arrays import Floats, frozen
 from pyroche.base.documents import Document
 from pyroche.fitting.parameters import unit_code
+from pyroche.geophysics.densities import density_text
 
 HELD_WITHIN = 2e-6  # of its value, for a fixed derived quantity and what follows from it
 
@@ -82,6 +83,40 @@ class Estimate:
         return value if self.low == self.high else f"{value} ({low} to {high})"
 
 
+@dataclass(frozen=True)
+class MeasuredDensity:
+    """A density that the data measure, with no friction or fluidity assumed.
+
+    Attributes
+    ----------
+    value, low, high : float
+        In kg/m³. The interval holds 68 %, over every shape that the data allow.
+    basis : str
+        "orbit" for two bodies that do not touch, or "mass" for a mass with a size.
+
+    Examples
+    --------
+    >>> print(pyroche.MeasuredDensity(4357.3, 3902.1, 4881.6, "mass"))
+    4360 (3900 to 4880) kg/m³
+    """
+
+    value: float
+    low: float
+    high: float
+    basis: str
+
+    def __post_init__(self) -> None:
+        for name in "value", "low", "high":
+            object.__setattr__(self, name, checks.positive(name, getattr(self, name)))
+        checks.choice("basis", self.basis, BASES)
+
+    def __str__(self) -> str:
+        value, low, high = map(density_text, (self.value, self.low, self.high))
+        return f"{value} kg/m³" if low == high else f"{value} ({low} to {high}) kg/m³"
+
+
+# `MeasuredDensity.basis` in words.
+BASES = {"orbit": "the orbit", "mass": "the mass and the size"}
 # `Alias.relation` in words.
 RELATIONS = {"": "", "day": "an alias of a day", "half": "half of it", "double": "twice it"}
 

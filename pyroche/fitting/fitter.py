@@ -1,28 +1,23 @@
 """The fit, from the user's call to its result."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from pyroche.base import progress
-from pyroche.base.arrays import Floats
 from pyroche.base.memory import memory_for
+from pyroche.errors import InputError
+from pyroche.fitting.estimates import Posterior
 from pyroche.fitting.families import FAMILIES
-from pyroche.fitting.inference import rivals
-from pyroche.fitting.inference.density_range import Candidate, density_range, within_prior
-from pyroche.fitting.inference.intervals import Region, confidence_region
-from pyroche.fitting.inference.pole_errors import with_shape_error
+from pyroche.fitting.inference.conclusions import Conclusions, own_region
+from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.posterior import sample_posterior
-from pyroche.fitting.inference.verdict import Comparison
-from pyroche.fitting.parameters import DENSITY
+from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.results.assembly import assemble
 from pyroche.fitting.results.fit import Fit
-from pyroche.fitting.search.least_squares import Solution
+from pyroche.fitting.search.joint_fit import fit_families
 from pyroche.fitting.search.problem import Problem
-from pyroche.fitting.search.quality import assess
-from pyroche.fitting.search.screening import Screening, screen_families
 from pyroche.fitting.settings import Settings
-from pyroche.geophysics.densities import DensityRange
 from pyroche.light.hapke import Hapke
 from pyroche.native.threads import serial_blas
 
@@ -64,13 +59,13 @@ def fit(
     period : float, optional
         Of a full turn, with two maxima, in hours. It is searched for unless given.
     model : {"binary", "dumbbell", "roche", "jacobi", "ellipsoid", "lobes", "convex", "all"}
-        "all" fits each, and returns the preferred one with a verdict.
+        Whose parameters are reported. "all" gives the preferred one, with each in `Fit.models`.
     error : float, optional
         Every point's error in magnitudes, in place of the data's own.
     model_error : float
         In magnitudes, added to each error in quadrature.
     scatter : bool
-        Fit extra scatter. Points with no error always have it.
+        Fit extra scatter, one for all the models. Points with no error always have it.
     loss : {"squares", "robust"}
         "robust" is Student's t with four degrees of freedom, which resists outliers.
     phase_slope : float, optional
@@ -85,7 +80,7 @@ def fit(
         Fit the pole and the sidereal period in place of one aspect. Unless given, this is done
         when the data hold directions and the view swings by over 20°.
     albedo : float, optional
-        The geometric albedo, which gives sizes and masses, and sets Hapke's ``w``.
+        The geometric albedo, held fixed. It gives sizes and masses, and sets Hapke's ``w``.
     solar_magnitude : float, optional
         The Sun's apparent magnitude in the data's band, if that is not a usual one.
     sample : bool
@@ -94,7 +89,7 @@ def fit(
         For that sample.
     fix : dict, optional
         Values to hold, by the names in `Fit.parameters`. ``"pole"`` takes a longitude and a
-        latitude.
+        latitude. Every model has a ``"diameter"`` in km, an ``"albedo"`` and a ``"mass"`` in kg.
     priors : dict, optional
         By the same names: a range ``(low, high)`` with None for an open end, a text such as
         ``"0.8+-0.1"``, or a continuous distribution of scipy.stats.
@@ -122,112 +117,69 @@ def fit(
     True
     """
     arguments = locals()
-    return fit_with(data, Settings(**{n: arguments[n] for n in Settings.__dataclass_fields__}))
-
-
-def fit_with(data: Any, settings: Settings) -> Fit:
-    """Do what `fit` does, with settings that are already checked."""
+    settings = Settings(**{name: arguments[name] for name in Settings.__dataclass_fields__})
     with progress.working("fitting"):
-        return screen(data, settings)[0]
+        return fit_and_compare(data, settings)[0]
 
 
 @memory_for("fit the data")
-def fit_family(data: Any, settings: Settings) -> Fit:
-    """Return the fit alone, with no density range, unless the settings ask for every family."""
+def fit_and_compare(
+    data: Any, settings: Settings, others: Sequence[Measurement] = ()
+) -> tuple[Fit, Conclusions]:
+    """Return the fit that the settings ask for, and what all the families say together.
+
+    `others` are any measurements besides the photometry.
+    """
+    with serial_blas():
+        problem = Problem(data, settings, others)
+        problem.check_names(list(FAMILIES) if settings.model == "all" else [settings.model])
+        joint = fit_families(problem, list(FAMILIES))
+        if settings.model in joint.failures:
+            raise joint.failures[settings.model]
+        conclusions = Conclusions(joint)
+        if settings.model == "all":
+            return _preferred_fit(conclusions), conclusions
+        region = conclusions.region(settings.model)
+        return assemble(joint, region, conclusions, _posterior(region, settings)), conclusions
+
+
+@memory_for("fit the data")
+def fit_family(data: Any, settings: Settings, others: Sequence[Measurement] = ()) -> Fit:
+    """Return one family's fit under its own noise, with no verdict and no density range."""
     if settings.model == "all":
-        return fit_with(data, settings)
+        return fit_and_compare(data, settings, others)[0]
     with serial_blas():
-        problem = Problem(data, settings)
+        problem = Problem(data, settings, others)
         problem.check_names([settings.model])
-        return _sampled(_family_fit(problem, settings.model)[0])
+        joint = fit_families(problem, [settings.model])
+        region = own_region(joint, settings.model)
+        return assemble(joint, region, posterior=_posterior(region, settings))
 
 
-@memory_for("fit the data")
-def screen(data: Any, settings: Settings) -> tuple[Fit, Comparison]:
-    """Return the fit that the settings ask for, and the comparison of one body with two lobes."""
-    with serial_blas():
-        problem = Problem(data, settings)
-        names = list(FAMILIES) if settings.model == "all" else [settings.model]
-        problem.check_names(names)
-        found = problem.possible(names, lambda name: _family_fit(problem, name))
-        leader, region = found[_preferred({name: fit for name, (fit, _) in found.items()})]
-        screening = screen_families(problem.setup, region.best, problem.found)
-        comparison = Comparison(screening)
-        edges = [
-            Candidate(name, region.best.model.parts(vector).shape)
-            for name, (_, region) in found.items()
-            for vector in _densest_and_lightest(region)
-        ]
-        period = leader.parameters["period"].value
-        densities = density_range(screening, comparison, period, settings.friction_angle, edges)
-        fits = {
-            name: _in_context(fit, region.best, screening, densities)
-            for name, (fit, region) in found.items()
-        }
-        if settings.model != "all":
-            own = fits[settings.model]
-            doubts = rivals.about_other_kind(own.model, comparison)
-            return _sampled(replace(own, warnings=(*own.warnings, *doubts))), comparison
-        preferred = replace(
-            fits[_preferred(fits, comparison.verdict)],
-            verdict=comparison.verdict,
-            two_lobes=comparison.two_lobes,
-            criterion=comparison.criterion,
-            models=fits,
-        )
-        return _sampled(preferred), comparison
-
-
-def _family_fit(problem: Problem, name: str) -> tuple[Fit, Region]:
-    findings = problem.search(name)
-    region = confidence_region(findings.solutions, assess(findings.solutions[0]).inflation)
-    return assemble(problem.setup, region, findings.pole_guesses), region
-
-
-def _preferred(fits: Mapping[str, Fit], verdict: str = "undecided") -> str:
-    """Return the family with the least BIC, on the verdict's side, that is no approximation."""
+def _preferred_fit(conclusions: Conclusions) -> Fit:
+    """Return the fit of least BIC on the verdict's side that is no approximation, with the rest."""
+    joint, verdict = conclusions.joint, conclusions.comparison.verdict
+    fits, failures = {}, []
+    for name in joint.minima:
+        try:
+            fits[name] = assemble(joint, conclusions.region(name), conclusions)
+        except InputError as error:  # it lies out of reach of a prior
+            failures.append(error)
+    if not fits:
+        raise failures[0]
 
     def rank(name: str) -> tuple[bool, bool, float]:
         family = FAMILIES[name]
         other_side = verdict != "undecided" and family.two_lobed != (verdict == "binary")
         return other_side, family.approximate, fits[name].bic
 
-    return min(fits, key=rank)
+    region = conclusions.region(name := min(fits, key=rank))
+    if posterior := _posterior(region, joint.setup.settings):
+        return replace(assemble(joint, region, conclusions, posterior), models=fits)
+    return replace(fits[name], models=fits)
 
 
-def _densest_and_lightest(region: Region) -> list[Floats]:
-    """Return the vectors at the ends of a model's own density interval, if it has one."""
-    quantities = region.best.model.layout.quantities
-    if DENSITY.name not in quantities(region.best.vector):
-        return []
-    vectors = [region.best.vector, *region.boundary]
-    return [end(vectors, key=lambda x: quantities(x)[DENSITY.name]) for end in (min, max)]
-
-
-def _in_context(result: Fit, best: Solution, screening: Screening, densities: DensityRange) -> Fit:
-    """Return one family's fit with what the other families add to it."""
-    settings, own = result._state.settings, result.parameters.get(DENSITY.name)
-    allowed = within_prior(densities, settings.constraints.get(DENSITY.name))
-    doubts = rivals.about_contact(result.model, screening) if result.at_roche_limit else []
-    doubts += rivals.about_densities(densities, settings.friction_angle, own)
-    doubts += [f"the density that was given lies outside {densities}"] * (allowed is None)
-    if result.diagnosis in ("outliers", "jumps") and (
-        better := rivals.better_family(result.model, screening)
-    ):
-        # What looked like outliers or jumps is part of that family's curve.
-        result = replace(result, diagnosis="model", warnings=(better, *result.warnings[1:]))
-    return replace(
-        result,
-        parameters=with_shape_error(result.parameters, best, screening),
-        density_range=allowed or densities,
-        warnings=(*result.warnings, *doubts * result.has_signal),
-    )
-
-
-def _sampled(result: Fit) -> Fit:
-    if not (settings := result._state.settings).sample:
-        return result
-    posterior, warnings = sample_posterior(
-        result._state.region(), list(result.parameters), settings.seed
-    )
-    return replace(result, posterior=posterior, warnings=(*result.warnings, *warnings))
+def _posterior(region: Region, settings: Settings) -> Posterior | None:
+    if not settings.sample:
+        return None
+    return sample_posterior(region, list(region.estimates), settings.seed)

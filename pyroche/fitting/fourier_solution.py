@@ -9,13 +9,15 @@ from pyroche.base.documents import Document
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.search import fourier
-from pyroche.fitting.search.fourier import Series
+from pyroche.fitting.search.fourier import Series, SeriesFit
 from pyroche.fitting.search.periodogram import candidate_periods, coherent_sets
 
 _LOWEST_ORDER, _HIGHEST_ORDER = 2, 10
 _POINTS_A_TERM = 3  # at least
 _LEAST_POINTS = 15  # beyond the zero points and the slope
-_CANDIDATES, _STEPS = 6, 8
+_CANDIDATES = 6
+_FIRST_REACH = 0.1  # turns through the data, of the scans that close in on a period
+_SCANS = 6
 _TURNS = np.arange(400) / 400
 
 
@@ -101,8 +103,7 @@ def fourier_solution(data: Observations, span: tuple[float, float]) -> FourierSo
 
 def _highest_order(data: Observations, period: float, most: int) -> int:
     """Return the order that the points can settle: no gap in phase may hide half a wave."""
-    phases = np.sort(data.geometry.days * 24 / period % 1)
-    by_gap = 0.5 / np.diff(phases, append=phases[0] + 1).max()
+    by_gap = 0.5 / data.geometry.phase_gaps(period).max()
     by_count = (len(data) - data.linear_terms) / (2 * _POINTS_A_TERM)
     return int(np.clip(min(by_gap, by_count), _LOWEST_ORDER, most))
 
@@ -115,23 +116,13 @@ def _refined(
     data: Observations, period: float, order: int, span: tuple[float, float]
 ) -> tuple[Series, float]:
     """Return the series at the nearest minimum of χ², and the variance of its turns a day."""
-    harmonics, days = np.arange(1, order + 1), data.geometry.days
-    series = fourier.fit_series(data, period, harmonics.tolist())
-    for _ in range(_STEPS):
-        terms = fourier.terms_at(days * 24 / series.period, harmonics.tolist())
-        cosines, sines = np.split(series.coefficients, 2)
-        slopes = np.concatenate([harmonics * sines, -harmonics * cosines]) @ terms
-        rows = fourier.without_linear_terms(data, np.vstack([2 * np.pi * days * slopes, terms]))
-        drift = rows[0] - (series.covariance @ (rows[1:] @ rows[0])) @ rows[1:]
-        variance = 1 / (drift @ drift + 1e-300)
-        rate = 24 / series.period + variance * drift @ (series.residuals * np.sqrt(data.weights))
-        trial = fourier.fit_series(
-            data, 24 / np.clip(rate, 24 / span[1], 24 / span[0]), series.harmonics
-        )
-        series, gain = min(series, trial, key=lambda s: s.chi2), series.chi2 - trial.chi2
-        if gain < 1e-3 * series.chi2 / len(data):
-            break
-    return series, variance
+    series, rates = SeriesFit(data, range(1, order + 1)), np.array([24 / period])
+    reach = _FIRST_REACH / np.ptp(data.geometry.days)
+    step = reach / 16  # well within the peak of the highest harmonic
+    for _ in range(_SCANS):
+        rates, reach = series.best_near(rates, reach, span)[0], reach / 4
+    before, here, after = series.chi2(rates + step * np.array([-1, 0, 1]))
+    return series.at(24 / float(rates[0])), 2 * step**2 / max(before - 2 * here + after, 1e-300)
 
 
 def _bic(series: Series, points: int) -> float:

@@ -115,10 +115,15 @@ def find_period(data: Any, **options: Any) -> PeriodSearch:
     odd = harmonic_powers(
         replace(model.data, mag=model.data.mag - even).select(kept), period.value
     )[0]
-    odd /= result._state.delta_chi2
+    odd /= result._state.inflation
     return PeriodSearch(
-        *(period, result.aliases, float(odd), frozen(48 / frequencies), frozen(power), result),
-        fourier_solution(points, span),
+        period=period,
+        aliases=result.aliases,
+        odd_harmonic_chi2=float(odd),
+        trial_periods=frozen(48 / frequencies),
+        power=frozen(power),
+        fit=result,
+        fourier=fourier_solution(points, span),
     )
 
 
@@ -128,7 +133,7 @@ def _or_ellipsoid(pair: Fit, data: Photometry, settings: Settings) -> Fit:
         single = fit_family(data, replace(settings, model="ellipsoid"))
     except InputError:  # something is fixed that an ellipsoid does not have
         return pair
-    if pair.bic - single.bic < _DECISIVE * single._state.delta_chi2:
+    if pair.bic - single.bic < _DECISIVE * single._state.inflation:
         return pair
     note = "an ellipsoid fits far better than the binary model, and so gives the period (--model)"
     return replace(single, notes=(note, *single.notes))

@@ -44,6 +44,10 @@ class Prior:
         """Return the range that holds as much as so many standard deviations on each side do."""
         return self.low, self.high
 
+    def allows_all(self, low: float, high: float) -> bool:
+        """Return whether every value in a range is allowed, and none is preferred."""
+        return not self.soft and self.low <= low and high <= self.high
+
     def residual(self, value: float) -> float:
         """Return the residual of a value within the range."""
         return 0.0
@@ -144,7 +148,8 @@ class Tabulated(Prior):
         else:  # a plain root would rise with infinite slope from a mode at an end
             residuals = np.sqrt(1 + squares)
         return cls(
-            *(float(values[0]), float(values[-1])),
+            low=float(values[0]),
+            high=float(values[-1]),
             values=tuple(values.tolist()),
             residuals=tuple(residuals.tolist()),
             description=_described(distribution),

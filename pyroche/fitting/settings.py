@@ -1,5 +1,6 @@
 """The arguments of a fit, checked once."""
 
+import functools
 import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from pyroche.errors import InputError
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.model.phase_laws import PHASE_LAWS, PHASE_SLOPE
 from pyroche.fitting.model.scattering import HAPKE, LAMBERT_FRACTION, scattering_of
-from pyroche.fitting.model.sizes import SIZES
+from pyroche.fitting.model.sizes import ALBEDO, SIZES
 from pyroche.fitting.model.spin import ASPECT, PERIOD, POLE
 from pyroche.fitting.parameters import DENSITY, Quantity
 from pyroche.fitting.priors import Prior, read_prior
@@ -34,7 +35,7 @@ _RANGES = {
     "model_error": (0, 10, "mag"),
     "phase_slope": (PHASE_SLOPE.low, PHASE_SLOPE.high, "mag/deg"),
     "exposure": (0, 1e6, "s"),
-    "albedo": (1e-3, 2, ""),
+    "albedo": (ALBEDO.low, ALBEDO.high, ""),
     "solar_magnitude": (-30, -20, "mag"),
     "friction_angle": (0, 45, "deg"),
 }
@@ -86,12 +87,22 @@ class Settings:
     def to_document(self) -> Document:
         """Return the saved form, which `of` takes."""
         priors = {name: prior.to_document() for name, prior in self.priors.items()}
-        return vars(self) | {"fix": dict(self.fix), "priors": priors}
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return fields | {"fix": dict(self.fix), "priors": priors}
 
-    @property
+    @functools.cached_property
     def constraints(self) -> dict[str, Prior]:
-        """The priors, and the fixed values as ranges of no width."""
-        return {name: Prior(value, value) for name, value in self.fix.items()} | dict(self.priors)
+        """The priors that exclude anything, and the fixed values as ranges of no width.
+
+        A fixed albedo is in `albedo`. A range for the period always counts, since it frees that.
+        """
+        found = {name: Prior(x, x) for name, x in self.fix.items() if name != ALBEDO.name}
+        known = self._constrainable("all") if self.priors else {}
+        for name, prior in self.priors.items():
+            whole = known.get(name)
+            if name == PERIOD.name or not whole or not prior.allows_all(whole.low, whole.high):
+                found[name] = prior
+        return found
 
     def period_range(self, pole: bool) -> tuple[float, float] | None:
         """Return the least and the most that the period may be; None if it is held."""
@@ -128,6 +139,7 @@ class Settings:
                 f"min_period ({self.min_period:g}) must be below max_period ({self.max_period:g})"
             )
         clean["fix"], clean["priors"] = _by_name("fix", self.fix), _by_name("priors", self.priors)
+        self._take_fixed_albedo()
         if isinstance(self.law, str) and self.law in _PURE_LAWS:
             self._refuse_constraint(LAMBERT_FRACTION.name, f"the law {self.law}")
         clean["law"], values = _expanded_law(self.law, self.albedo)
@@ -137,6 +149,16 @@ class Settings:
         self._check_constraints()
         self._check_agreement()
 
+    def _take_fixed_albedo(self) -> None:
+        """Make `fix={"albedo": p}` the same as `albedo=p`."""
+        if ALBEDO.name in self.fix:
+            value = checks.number(ALBEDO.name, self.fix[ALBEDO.name], ALBEDO.low, ALBEDO.high)
+            if self.albedo not in (None, value):
+                raise InputError(f"albedo is given as {self.albedo:g} and fixed at {value:g}")
+            vars(self)["albedo"] = value
+        if self.albedo is not None and ALBEDO.name in self.priors:
+            raise InputError("albedo is fixed and has a prior too: give only one")
+
     def _refuse_constraint(self, name: str, cause: str) -> None:
         if name in self.fix or name in self.priors:
             raise InputError(f"{cause} sets {name}, so that cannot be fixed or constrained too")
@@ -144,7 +166,7 @@ class Settings:
     def _check_constraints(self) -> None:
         if both := set(self.fix) & set(self.priors):
             raise InputError(f"{min(both)} is fixed and has a prior too: give only one")
-        known, clean = self._constrainable(), vars(self)
+        known, clean = self._constrainable(self.model), vars(self)
         for name in (*self.fix, *self.priors):
             stem = next(
                 (n for n in known if self.phase_law_by_band and name.startswith(f"{n}_")), ""
@@ -179,13 +201,12 @@ class Settings:
         if (span := self.period_range(pole=False)) and span[0] >= span[1]:
             raise InputError("the prior on period lies outside min_period to max_period")
 
-    def _constrainable(self) -> dict[str, Quantity]:
+    def _constrainable(self, model: str) -> dict[str, Quantity]:
         """Return what some fit with these settings would show, with its widest range."""
         scattering = scattering_of(self.law, self.albedo)
         laws = [law for name, law in PHASE_LAWS.items() if self.phase_law in (None, name)]
-        families = [family for name, family in FAMILIES.items() if self.model in ("all", name)]
-        declared = [q for part in families for q in (*part.derived, *part.parameters)]
-        declared = [DENSITY] * any(q.name == "omega2" for q in declared) + declared
+        families = [family for name, family in FAMILIES.items() if model in ("all", name)]
+        declared = [DENSITY, *(q for part in families for q in (*part.derived, *part.parameters))]
         declared += [
             ASPECT,
             *POLE,
@@ -196,7 +217,7 @@ class Settings:
         ]
         declared += [q for law in laws for q in (*law.parameters, *law.derived)]
         known: dict[str, Quantity] = {}
-        for quantity in declared + list(SIZES) * (self.albedo is not None):
+        for quantity in *declared, *SIZES:
             if not getattr(quantity, "nuisance", False):
                 other = known.get(quantity.name, quantity)
                 low, high = min(quantity.low, other.low), max(quantity.high, other.high)
@@ -206,10 +227,11 @@ class Settings:
 
 def unknown_name(name: str, known: Mapping[str, Any], subject: str) -> InputError:
     """Return the error for a name that cannot be fixed or given a prior."""
-    hint = " Hapke's parameters need law='hapke' (--law hapke)." * any(
-        p.name == name for p in HAPKE
-    )
-    hint += " Sizes and masses need an albedo (--albedo)." * any(s.name == name for s in SIZES)
+    hint = ""
+    if any(parameter.name == name for parameter in HAPKE):
+        hint = " Hapke's parameters need law='hapke' (--law hapke)."
+    elif name == ALBEDO.name:
+        hint = " An albedo needs calibrated magnitudes, and distances (--ephemeris)."
     return InputError(
         f"{subject} has no {reprlib.repr(name)} to fix or constrain; it has {', '.join(known)}."
         + hint

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from pyroche.base import checks
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
+from pyroche.fitting.estimates import BASES
+from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.inference import maps
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.folding import Folding
@@ -20,7 +22,7 @@ from pyroche.plot.style import MODEL, WIDE, add_legend, axes_or_new, brighter_up
 
 _SHADES = ("#2b6ca3", "#86b2d6", "#d4e4f1")
 _CORNER = (
-    *("density", "q", "position", "neck", "spacing", "b_over_a", "c_over_a"),
+    *("density", "diameter", "q", "position", "neck", "spacing", "b_over_a", "c_over_a"),
     *("aspect", "pole_longitude", "pole_latitude", "lambert_fraction", "period"),
 )
 _TWO_COLUMNS = 7.0  # inches
@@ -200,6 +202,8 @@ def corner(result: Fit) -> Figure:
 
 
 def _headline(result: Fit) -> str:
+    if measured := result.measured_density:
+        return f"density {measured}, measured by {BASES[measured.basis]}"
     if not result.has_signal:
         return "no clear light curve"
     if found := result.density_range:
@@ -209,15 +213,15 @@ def _headline(result: Fit) -> str:
 
 def _about_model(result: Fit) -> str:
     lines = [f"{result.model} model: χ² = {result.chi2:.1f}, {result.dof} dof"]
-    if result.has_signal and (density := result.parameters.get("density")):
-        basis = "by its orbit" if result.model == "lobes" else "if fluid"
-        lines.append(f"{basis}: {density} kg/m³")
+    if result.has_signal and "omega2" in result.parameters:
+        basis = "if fluid" if FAMILIES[result.model].fluid else "if exact ellipsoids"
+        lines.append(f"{basis}: {result.parameters['density']} kg/m³")
     return "\n".join(lines)
 
 
 @functools.lru_cache(1)  # a report draws the figure in two widths
 def _profile_map(state: FitState) -> maps.ProfileMap | None:
-    return maps.profile_map(state.model(), state.vector, state.boundary, state.delta_chi2)
+    return maps.profile_map(state.model(), state.vector, state.boundary)
 
 
 def _sky_map(result: Fit, ax: Axes) -> Axes:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from pyroche.fitting.estimates import Estimate
+from pyroche.fitting.estimates import BASES, Estimate
 from pyroche.fitting.results import summary
 from pyroche.fitting.results.fit import Fit
 from pyroche.geophysics.densities import density_text
@@ -70,8 +70,11 @@ _SYMMETRIC = 0.15  # two errors within this fraction of their mean are given as 
 
 
 def latex_table(result: Fit) -> str:
-    """Return the density range, the parameters and the observables."""
+    """Return the densities, the parameters and the observables."""
     rows = []
+    if measured := result.measured_density:
+        estimate = Estimate(measured.value, measured.low, measured.high)
+        rows.append((f"Density, from {BASES[measured.basis]}", _value(estimate), _UNITS["kg/m³"]))
     if found := result.density_range:
         span = (
             f"$\\geq {density_text(found.low)}$"

@@ -19,12 +19,10 @@ _SAME_PERIOD = 0.005  # a synodic period is this close to the sidereal one
 def details(result: Fit) -> list[str]:
     """Return what follows the answer: the other densities, the quality of the fit, its settings."""
     lines = summary.other_densities(result)
-    if result.criterion and result.criterion not in summary.answer(result):
-        lines.append(
-            f"Verdict: {result.verdict}. {result.criterion[0].upper()}{result.criterion[1:]}"
-        )
-    elif result.verdict:
+    if result.criterion in summary.answer(result):
         lines.append(f"Verdict: {result.verdict}.")
+    elif result.criterion:
+        lines.append(f"Verdict: {result.verdict}. {result.criterion}")
     lines.append(
         f"The {result.model} model gives χ² = {result.chi2:.1f} for {result.dof} degrees of freedom"
         f"{', which is poor' * result.poor}; {result.points} points, RMS {result.rms:.3f} mag"

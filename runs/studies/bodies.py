@@ -5,6 +5,7 @@ The real shapes are read from the folder PYROCHE_TEST_DATA.
 
 import functools
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,19 +37,31 @@ REAL = {
     "Itokawa": RealBody("25143_itokawa.obj", 12.13, 1900),
     "Arrokoth": RealBody("arrokoth.obj", 15.92, None),
 }
+# Single bodies, from round to long, that stand for the members of a pair.
+MEMBERS = (
+    *("2_pallas.obj", "7_iris.obj", "10_hygiea.obj", "16_psyche.obj", "21_lutetia.obj"),
+    *("45_eugenia.obj", "87_sylvia.obj", "121_hermione.obj", "433_eros.tab", "65803_didymos.obj"),
+    *("101955_bennu.obj", "dimorphos.obj", "hydra.obj"),
+)
 # Itokawa and Hermione have lobes of a kind, but to count them as single is the harder test.
 SINGLE, CONTACT = ("Eros", "Sylvia", "Itokawa", "Hermione"), ("Kleopatra", "67P", "Arrokoth")
 
 
 def has_real_shapes() -> bool:
     """Return whether the shape models are at hand."""
-    return all((DATA / "shapes" / body.file).exists() for body in REAL.values())
+    files = *MEMBERS, *(body.file for body in REAL.values())
+    return all((DATA / "shapes" / file).exists() for file in files)
 
 
 @functools.cache
-def real_shape(name: str) -> pyroche.Mesh:
+def shape_in(file: str) -> pyroche.Mesh:
     """Return a real shape, turned to its principal axes."""
-    return geophysics.principal_axes(pyroche.read_mesh(DATA / "shapes" / REAL[name].file))
+    return geophysics.principal_axes(pyroche.read_mesh(DATA / "shapes" / file))
+
+
+def real_shape(name: str) -> pyroche.Mesh:
+    """Return the shape of one of the `REAL` bodies."""
+    return shape_in(REAL[name].file)
 
 
 def hull(mesh: pyroche.Mesh) -> pyroche.Mesh:
@@ -98,7 +111,12 @@ def rigid_pair(random: Random, least_spacing: float, most_spacing: float) -> Ell
 def with_lumps(pair: EllipsoidPair, relief: float, random: Random) -> pyroche.Mesh:
     """Return a pair whose bodies have hills."""
     one, two = (lumpy(np.array(b.axes), relief, random) for b in (pair.primary, pair.secondary))
-    vertices = np.vstack([one.vertices, two.vertices + np.array([pair.separation, 0, 0])])
+    return side_by_side(one, two, pair.separation)
+
+
+def side_by_side(one: pyroche.Mesh, two: pyroche.Mesh, separation: float) -> pyroche.Mesh:
+    """Return two bodies as one mesh, with the second moved along x."""
+    vertices = np.vstack([one.vertices, two.vertices + np.array([separation, 0, 0])])
     return pyroche.Mesh(vertices, np.vstack([one.triangles, two.triangles + len(one.vertices)]))
 
 
@@ -111,11 +129,9 @@ def contact_binary(seed: int, random: Random) -> tuple[str, pyroche.Mesh]:
     return "lobes", with_lumps(rigid_pair(random, 0.8, 0.98), 0.04, random)
 
 
-def eclipse_depth(pair: EllipsoidPair, aspect: float) -> float:
-    """Return the magnitudes by which one body hides the other at conjunction."""
-    alone = sum(
-        pyroche.light_curve(b, [0], aspect, tiles=700) for b in (pair.primary, pair.secondary)
-    )
+def eclipse_depth(members: Sequence[object], pair: object, aspect: float) -> float:
+    """Return the magnitudes by which one member of a pair hides the other at conjunction."""
+    alone = sum(pyroche.light_curve(body, [0], aspect, tiles=700) for body in members)
     return float(2.5 * np.log10(alone / pyroche.light_curve(pair, [0], aspect, tiles=700))[0])
 
 

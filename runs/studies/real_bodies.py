@@ -1,4 +1,4 @@
-"""The density range against the truth: real shapes, real curves, and rigid pairs.
+"""The density range against the truth: real shapes and real curves.
 
 It prints the table of real bodies in docs/validation.md.
 """
@@ -14,7 +14,6 @@ from pyroche.fitting.model.spin import angle_between
 from pyroche.geophysics import DensityRange
 
 ASPECTS, SEEDS = (90, 75, 60), 3
-PAIRS = 100
 # The file, the period, the density, the known pole, and the RMS that convexinv leaves.
 CURVES = {
     "Kleopatra": ("damit/216_kleopatra.lc", 5.3853, 3380, (74, 20), 0.059),
@@ -36,28 +35,17 @@ def range_of(data: object, period: float) -> DensityRange:
         return pyroche.fit(data, period).density_range
 
 
-def from_shape(task: tuple[str, float, int]) -> DensityRange:
+def from_shape(task: tuple[str, int, int]) -> DensityRange:
     """Return the range from one season of a real shape."""
     name, aspect, seed = task
-    random, period = np.random.default_rng([aspect, seed]), bodies.REAL[name].period
+    random = np.random.default_rng([list(bodies.REAL).index(name), aspect, seed])
+    period = bodies.REAL[name].period
     return range_of(bodies.season(bodies.real_shape(name), period, aspect, random), period)
 
 
 def from_curves(name: str) -> DensityRange | None:
     """Return the range from a body's real curves, if there are any."""
     return range_of(bodies.DATA / CURVES[name][0], CURVES[name][1]) if name in CURVES else None
-
-
-def rigid_pair(seed: int) -> tuple[DensityRange, float]:
-    """Return the range and the true density of two ellipsoids with eclipses over 0.3 mag deep."""
-    random, period = np.random.default_rng([7, seed]), 14.0
-    while True:
-        pair, aspect = bodies.rigid_pair(random, 1.05, 3), bodies.random_aspect(random, 70)
-        if bodies.eclipse_depth(pair, aspect) > 0.3:
-            break
-    with warnings.catch_warnings(action="ignore"):  # that a rigid body may need cohesion
-        density = pyroche.geophysics.density_range(pair.mesh(1500), period).low
-    return range_of(bodies.season(pair.mesh(5000), period, aspect, random), period), density
 
 
 def convex_fit(name: str) -> str:
@@ -95,17 +83,10 @@ def real_table(pool: ProcessPoolExecutor) -> None:
 
 
 if __name__ == "__main__":
-    rigid_pair(0)  # builds the libraries once, for all the workers
+    if not bodies.has_real_shapes():
+        raise SystemExit(f"the real shapes and curves are not in {bodies.DATA}: skipped")
+    from_shape(("Eros", 90, 0))  # builds the libraries once, for all the workers
     with ProcessPoolExecutor() as workers:
-        pairs = list(workers.map(rigid_pair, range(PAIRS)))
-        spans = np.array([(found.high or np.inf) / found.low for found, _ in pairs])
-        print(
-            f"{PAIRS} rigid pairs: the range holds the truth for {sum(holds(*p) for p in pairs)}; "
-            f"it spans a factor of {np.median(spans):.2f} as a median, and under 2.5 for "
-            f"{np.sum(spans < 2.5)}\n"
-        )
-        if not bodies.has_real_shapes():
-            raise SystemExit(f"the real shapes and curves are not in {bodies.DATA}: skipped")
         real_table(workers)
         print("\n| body | RMS | convexinv | pole | known pole | apart |\n" + "|---" * 6 + "|")
         print("\n".join(workers.map(convex_fit, [name for name in CURVES if CURVES[name][3]])))

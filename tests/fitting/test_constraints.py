@@ -94,7 +94,7 @@ def test_a_pole_can_be_fixed(quiet):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"fix": {"mass": 1}}, "it has density, q, omega2"),
+        ({"fix": {"weight": 1}}, "it has density, q, omega2"),
         ({"fix": {"q": 2}}, "q must be from 0.001 to 1"),
         ({"fix": {"density": 300}}, "the nearest that was found has density = 7"),
         ({"fix": {"q": 1}, "priors": {"q": (0.5, 1)}}, "give only one"),

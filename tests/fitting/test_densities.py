@@ -9,18 +9,12 @@ import real_bodies
 import verdicts
 from datafiles import QG298, ROOT, outside
 from pyroche import Photometry, classical, geophysics
-from pyroche.fitting.fitter import screen
-from pyroche.fitting.settings import Settings
 from real_bodies import holds
 from simulated import observed, seasons
 
 
 def warned(result, text):
     return any(text in warning for warning in result.warnings)
-
-
-def compared(data, period=9.0):
-    return screen(data, Settings(period=period))
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +37,7 @@ def test_the_range_covers_every_model_that_fits_whichever_is_asked_for(qg298_all
     found, own = qg298_all.density_range, qg298_all.models["dumbbell"].parameters["density"]
     assert found.floor < found.low < own.low
     assert holds(found, own.high)
-    assert qg298_fit.density_range.low == pytest.approx(found.low, rel=0.05)
+    assert qg298_fit.density_range.low == pytest.approx(found.low)
     assert qg298_all.model != "roche"
     assert len(qg298_all.models) == 7
     assert "density" not in qg298_all.models["convex"].parameters
@@ -105,10 +99,12 @@ def test_the_range_holds_the_whole_range_of_the_true_ellipsoid():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_orbit_sets_the_density_of_an_eclipsing_pair(seed):
     pair = bodies.rigid_pair(np.random.default_rng(seed), 1.3, 2.5)
-    result, comparison = compared(Photometry(*observed(pair, aspect=87, seed=seed), 0.01))
-    assert holds(result.density_range, geophysics.density_range(pair, 9, friction_angle=45).low)
-    assert result.density_range.high < 2.5 * result.density_range.low
-    assert comparison.two_lobes == "proved"
+    result = pyroche.fit(Photometry(*observed(pair, 14, aspect=87, seed=seed), 0.01), 14)
+    true, found = geophysics.density_range(pair, 14, friction_angle=45).low, result.measured_density
+    assert holds(result.density_range, true)
+    assert found.basis == "orbit"
+    assert abs(np.log(found.value / true)) < np.log(found.high / found.low) < np.log(2)
+    assert result.two_lobes == "proved"
 
 
 def test_a_sinusoid_fits_one_body_as_well():
@@ -120,7 +116,7 @@ def test_a_sinusoid_fits_one_body_as_well():
 
 @pytest.mark.parametrize("seed", [2, 3, 6, 7])
 def test_lumpy_rocks_are_not_called_binary(seed):
-    assert verdicts.outcome(("single rocks", seed)) in ("undecided", "single")
+    assert verdicts.outcome(("single rocks", seed)) in [("undecided", False), ("single", False)]
 
 
 def test_more_data_do_not_weaken_the_verdict_on_a_lumpy_pair():
@@ -128,14 +124,12 @@ def test_more_data_do_not_weaken_the_verdict_on_a_lumpy_pair():
     shape = bodies.with_lumps(bodies.rigid_pair(random, 1.3, 1.5), 0.04, random)
     for points in 100, 3000:
         data = Photometry(*observed(shape, aspect=86, points=points), 0.01)
-        assert compared(data)[1].verdict == "binary"
+        assert pyroche.fit(data, 9.0).verdict == "binary"
 
 
 def test_noise_alone_shows_no_lobes():
-    result, comparison = compared(
-        Photometry(*observed(classical.Ellipsoid((1, 1, 1)), points=60), 0.01)
-    )
-    assert (comparison.verdict, comparison.two_lobes) == ("undecided", "not shown")
+    result = pyroche.fit(Photometry(*observed(classical.Ellipsoid((1, 1, 1)), points=60), 0.01), 9)
+    assert (result.verdict, result.two_lobes) == ("undecided", "not shown")
     assert not result.has_signal
 
 

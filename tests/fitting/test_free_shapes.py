@@ -8,12 +8,14 @@ import pytest
 import bodies
 import pyroche
 from datafiles import outside
-from pyroche import geophysics
+from pyroche import classical, geophysics
 from pyroche.fitting.families import Convex, Dumbbells, FreeLobes
 from pyroche.fitting.families.base import Surface, TiledBody
 from pyroche.fitting.families.lobes import Lobes
+from pyroche.fitting.model.light import ROUGH
 from pyroche.fitting.model.spin import angle_between
-from pyroche.fitting.search import proxies
+from pyroche.fitting.search import proxies, refinement
+from pyroche.fitting.search.joint_fit import fit_families
 from pyroche.fitting.search.problem import Problem
 from pyroche.fitting.settings import Settings
 from pyroche.light.views import Views
@@ -33,14 +35,57 @@ def lumpy_values(random):
     return (0.6, 0.8, *random.normal(0, 0.1, len(Convex.parameters) - 2).tolist())
 
 
+def relative_errors(body, values, views):
+    """Against a fine mesh, less the mean, which a zero point takes up."""
+    exact = TiledBody(FreeLobes().shape(values).mesh(10_000))
+    ratios = np.hstack(
+        [body.fluxes(views, law) / exact.fluxes(views, law) for law in (None, HAPKE)]
+    )
+    return ratios / ratios.mean(axis=0) - 1
+
+
 @pytest.mark.parametrize("seed", range(6))
-def test_lobes_shine_as_their_mesh_does(seed):
+def test_lobes_are_rendered_as_accurately_as_their_use_needs(seed):
     random = np.random.default_rng(seed)
     values = ((0.5, 0.8, 1.0, 1.3, 2.0, 0.95)[seed], *random.uniform(0.5, 1, 5).tolist())
-    views, tiled = random_views(random, 0.4 * (seed % 2)), FreeLobes().shape(values).mesh(5000)
-    for hapke in None, HAPKE:
-        found = FreeLobes().body(values, 320)._replace(cells=40).fluxes(views, hapke)
-        np.testing.assert_allclose(found, TiledBody(tiled).fluxes(views, hapke), rtol=3e-3)
+    views, family = random_views(random, 0.4 * (seed % 2)), FreeLobes()
+    fitted = family.body(values, refinement.FEWEST_TILES)
+    assert np.abs(relative_errors(fitted, values, views)).max() < 2e-3
+
+    # The lobes with no mesh only find starts and derivatives. They converge to the same light.
+    searched = family.quick_body(values, ROUGH.tiles)
+    errors = [
+        relative_errors(searched._replace(cells=n * searched.cells), values, views) for n in (1, 4)
+    ]
+    assert errors[0].std() < 4e-3
+    assert errors[1].std() < errors[0].std() / 4
+
+
+@pytest.mark.parametrize("pole", [False, True])
+def test_no_fit_is_reported_from_the_lobes_with_no_mesh(pole):
+    data = seasons(
+        classical.EllipsoidPair((1.3, 0.9, 0.8), (1, 0.8, 0.7), 3),
+        6.0,
+        (200, 35),
+        nights=4,
+        each=12,
+        error=0.05,
+    )
+    problem = Problem(data, Settings(period=6.0, fit_pole=pole, fix={"q": 0.6}))
+    resolution = fit_families(problem, ["lobes"]).best("lobes").model.photometry.resolution
+    assert not resolution.quick
+    assert resolution.tiles >= refinement.FEWEST_TILES
+
+
+def test_a_convex_bodys_mirror_image_has_the_same_light_from_mirrored_views():
+    random = np.random.default_rng(3)
+    values, views = lumpy_values(random), random_views(random, 0.5)
+    mirrored = Convex().body(Convex().mirrored(values), 1300)
+    np.testing.assert_allclose(
+        mirrored.fluxes(Views(*(directions * [1, 1, -1] for directions in views)), None),
+        Convex().body(values, 1300).fluxes(views, None),
+        rtol=4e-3,
+    )
 
 
 def test_one_of_two_equal_spheres_hides_the_other_exactly():

@@ -9,7 +9,7 @@ from pyroche.fitting.families.base import Family, FromStarts
 from pyroche.fitting.model.spin import angle_between
 from pyroche.fitting.parameters import Parameter
 from pyroche.fitting.priors import Normal
-from simulated import observed, seasons, within
+from simulated import fit_alone, observed, seasons, within
 
 BUMPS = ("egg", "lean", "bend", "wedge", "twist", "keel")
 TRUTH = (0.62, 0.85, 0.08, -0.05, 0.05, 0.04, -0.04, 0.03)
@@ -34,7 +34,6 @@ class Potato:
 class Potatoes(Family):
     name = "potato"
     two_lobed = False
-    screened = False
     parameters = (
         Parameter("width", 0.3, 1, 0.03),
         Parameter("height", 0.5, 1, 0.1),
@@ -60,21 +59,31 @@ def assert_is_whole(result):
         assert profile.low < profile.value < profile.high or profile.value == 1
         assert sampled.low < profile.high
         assert profile.low < sampled.high
-    assert result.density_range.low > 0
 
 
 def test_it_is_fitted_at_one_aspect(tmp_path):
     data = pyroche.Photometry(*observed(Potato(TRUTH), aspect=80, tiles=3000), 0.01)
     options = {"fix": {"lambert_fraction": 0.4}, "priors": {"aspect": "80+-1"}}
-    result = pyroche.fit(data, 9.0, model="potato", sample=True, **options)
+    result = fit_alone(data, 9.0, model="potato", sample=True, **options)
     assert_is_whole(result)
     result.save(tmp_path / "fit.json")
     assert pyroche.load(tmp_path / "fit.json") == result
 
 
+def test_it_takes_part_in_the_verdict_and_the_range(monkeypatch):
+    for name in "jacobi", "convex", "roche", "dumbbell", "lobes":
+        monkeypatch.delitem(FAMILIES, name)
+    data = pyroche.Photometry(*observed(Potato(TRUTH), aspect=80, tiles=3000), 0.002)
+    result = pyroche.fit(data, 9.0)
+    assert "binary against potato" in result.criterion
+    assert result.verdict == "single"
+    true = pyroche.geophysics.density_range(Potato(TRUTH).mesh(1000), 9.0)
+    assert result.density_range.low == pytest.approx(true.low, rel=0.2)
+
+
 def test_it_is_fitted_with_a_pole():
     data = seasons(Potato(TRUTH).mesh(3000), 6.54321, (200, 35), nights=8, each=20)
-    result = pyroche.fit(data, 6.543, model="potato", sample=True)
+    result = fit_alone(data, 6.543, model="potato", sample=True)
     assert_is_whole(result)
     pole = [result.parameters[f"pole_{name}"].value for name in ("longitude", "latitude")]
     assert angle_between(pole, (200, 35)) < 4

@@ -6,7 +6,6 @@ from astropy.timeseries import LombScargle
 import pyroche
 from datafiles import QG298, ROOT, outside
 from pyroche import Photometry, classical
-from pyroche.fitting.fitter import screen
 from pyroche.fitting.fourier_solution import fourier_solution
 from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.model.spin import angle_between
@@ -184,4 +183,4 @@ def test_errors_that_are_too_small_do_not_make_the_halves_differ():
 
 
 def test_poor_models_at_two_periods_give_no_verdict(quiet):
-    assert screen(outside("alcdef/999_zachia.txt"), Settings())[1].verdict == "undecided"
+    assert pyroche.fit(outside("alcdef/999_zachia.txt")).verdict == "undecided"

@@ -1,4 +1,6 @@
+import functools
 import json
+import operator
 import pickle
 
 import numpy as np
@@ -90,6 +92,30 @@ def test_a_damaged_fit_is_refused(qg298_fit, tmp_path, key, value):
     qg298_fit.save(path := tmp_path / "fit.json")
     document = json.loads(path.read_text())
     document["state"][key] = value
+    path.write_text(json.dumps(document))
+    with pytest.raises(pyroche.InputError, match="damaged"):
+        pyroche.load(path)
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        ("input", "data", "mag", 3),
+        ("input", "data", "time", 3),
+        ("input", "data", "curve", 3),
+        ("input", "data", "distance_corrected", 3),
+        ("input", "data", "r", 3),
+        ("input", "data", "alpha"),
+        ("density_range", "low"),
+        ("density_range", "friction_angle"),
+        ("observables", "amplitude", "value"),
+    ],
+    ids=str,
+)
+def test_a_null_in_a_saved_fit_is_refused(qg298_fit, tmp_path, place):
+    qg298_fit.save(path := tmp_path / "fit.json")
+    document = json.loads(path.read_text())
+    functools.reduce(operator.getitem, place[:-1], document)[place[-1]] = None
     path.write_text(json.dumps(document))
     with pytest.raises(pyroche.InputError, match="damaged"):
         pyroche.load(path)

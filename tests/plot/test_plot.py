@@ -51,7 +51,7 @@ def test_the_folded_model_runs_through_the_folded_data(qg298_fit):
 
 def test_the_chi2_map_holds_its_outermost_contour(qg298_fit):
     state = qg298_fit._state
-    found = profile_map(state.model(), state.vector, state.boundary, state.delta_chi2)
+    found = profile_map(state.model(), state.vector, state.boundary)
     assert abs(found.delta_chi2.min()) < 0.3
     assert min(found.delta_chi2[0].min(), found.delta_chi2[:, 0].min()) > LEVELS[-1]
 

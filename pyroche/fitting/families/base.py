@@ -1,11 +1,13 @@
 """What a model family declares. A new one is a subclass in a file of its own."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
 from pyroche.base.arrays import Floats
+from pyroche.base.constants import UNIT_SPHERE_VOLUME
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.parameters import Parameter, Quantity, Values, named
 from pyroche.geophysics.stability import Stability, mesh_stability
@@ -15,11 +17,8 @@ from pyroche.shapes.mesh import Mesh, Shape
 
 Estimates = Mapping[str, Estimate]
 
-# From the second on, a body's error must change smoothly with its shape. The first gives the same
-# mesh, but lets a family use a quicker renderer.
-SEARCH_TILES, SMOOTH_TILES = 700, 720
-
 _STRESS_TILES = 320
+_VOLUME_TILES = 1280
 
 
 class Symmetry(NamedTuple):
@@ -52,11 +51,14 @@ class FromLibrary:
         The first parameter is cut into so many bands, and the best model of each is tried.
     guides
         Simpler families. If there are any, only the periods and the poles that they find are tried.
+    shapes
+        Gives more starting values, from the quantities of a guide's best solution.
     """
 
     nodes: tuple[Values, ...]
     bands: int = 0
     guides: tuple[str, ...] = ()
+    shapes: Callable[[Mapping[str, float]], Sequence[Values]] | None = None
 
 
 @dataclass(frozen=True)
@@ -114,9 +116,11 @@ class Family(ABC):
     free_form
         Whether it can follow a real body's lumps, which the others leave in their residuals.
     approximate
-        Whether it only approximates another family, and so is never the preferred one.
-    screened
-        Whether every fit tries it, for the density range and the verdict.
+        Whether it only approximates another family, and so is never preferred or judged against.
+    fluid
+        Whether its shapes are equilibria, whose density holds only for a body with no strength.
+    rigid
+        Whether its bodies turn as one. If not, it gives `moving_body`.
     derived
         What `quantities` gives besides the parameters. An `omega2` among them gives a density.
     map_axes
@@ -127,7 +131,8 @@ class Family(ABC):
     two_lobed: ClassVar[bool]
     free_form: ClassVar[bool] = False
     approximate: ClassVar[bool] = False
-    screened: ClassVar[bool] = True
+    fluid: ClassVar[bool] = False
+    rigid: ClassVar[bool] = True
     parameters: ClassVar[tuple[Parameter, ...]]
     starts: ClassVar[FromLibrary | FromStarts]
     symmetry: ClassVar[Symmetry] = Symmetry()
@@ -154,13 +159,29 @@ class Family(ABC):
         """Return whether the intervals reach the end of a sequence of separate pairs."""
         return False
 
-    def withheld(self, estimates: Estimates) -> tuple[str, ...]:
-        """Return the quantities that mean nothing for such a fit."""
-        return ()
+    def sets_density(self, values: Values) -> bool:
+        """Return whether an `omega2` among the quantities holds for this shape."""
+        return True
 
     def orbit(self, values: Values) -> float | None:
         """Return the omega2 of the bodies' orbit, if they are detached."""
         return None
+
+    def spacing(self, values: Values) -> float:
+        """Return the separation over that at contact; infinite if the family has no contact."""
+        return math.inf
+
+    def volume(self, values: Values) -> float:
+        """Return the whole system's volume, in unit spheres."""
+        return self.shape(values).mesh(_VOLUME_TILES).volume / UNIT_SPHERE_VOLUME
+
+    def mirrored(self, values: Values) -> Values:
+        """Return the values of the shape's mirror image in z, or of one that is near it."""
+        return values
+
+    def moving_body(self, values: Values, tiles: int, days: Floats) -> Body:
+        """Return bodies that are not rigid, in the turning frame, with one view for each day."""
+        return self.body(values, tiles)
 
     def stability(self, values: Values) -> Stability:
         """Return the spins at which the shape can stand."""
@@ -168,7 +189,7 @@ class Family(ABC):
         return mesh_stability(mesh.vertices, mesh.triangles)
 
     def proportions(self, values: Values) -> Values:
-        """Return the logs of how compact the shape is in its equator, and of how tall it is.
+        """Return the log of how compact the shape is, and of how tall if that is free.
 
         The density range follows these as far as the data allow. A family that gives none adds
         only its best shapes to the range.
@@ -180,6 +201,10 @@ class Family(ABC):
     def body(self, values: Values, tiles: int) -> Body:
         """Return the shape in the form that is rendered, as accurate as so many tiles a lobe."""
         return TiledBody(self.shape(values).mesh(tiles))
+
+    def quick_body(self, values: Values, tiles: int) -> Body:
+        """Return a quicker form for searches, whose error need not be smooth in the shape."""
+        return self.body(values, tiles)
 
     def flux_derivatives(
         self, values: Values, tiles: int, views: Views, surface: Surface

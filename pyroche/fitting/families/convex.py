@@ -85,6 +85,18 @@ class Convex(Family):
         """Return the axis ratios of the underlying ellipsoid."""
         return axis_ratios(values)
 
+    def volume(self, values: Values) -> float:
+        """Return the volume to second order in the series, for a surface of the sphere's area."""
+        deficit = sum(
+            x**2 / ((n - 1) * (n + 2)) for (n, _), x in zip(_TERMS, values[2:], strict=True)
+        )
+        return math.exp(-0.75 * deficit)
+
+    def mirrored(self, values: Values) -> Values:
+        """Return the values with the harmonics that are odd in z reversed."""
+        terms = zip(_TERMS, values[2:], strict=True)
+        return *values[:2], *(-x if (n + m) % 2 else x for (n, m), x in terms)
+
     def stability(self, values: Values) -> Stability:
         """Return the stability of a coarser polyhedron."""
         return mesh_stability(*_polyhedron(values, _STRESS_FACETS, 0.02))

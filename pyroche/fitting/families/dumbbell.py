@@ -41,10 +41,14 @@ class Dumbbells(Family):
 
     name = "dumbbell"
     two_lobed = True
+    fluid = True
     symmetry = ELLIPSOIDAL
     parameters = (
         Parameter(
-            *("neck", THINNEST_NECK, BIFURCATION_NECK, 0.03),
+            "neck",
+            low=THINNEST_NECK,
+            high=BIFURCATION_NECK,
+            scale=0.03,
             unit="mean radii",
             meaning="half the width of the waist: 0 where the lobes part, 0.7 with no waist",
         ),
@@ -76,9 +80,13 @@ class Dumbbells(Family):
         spin = {"omega2": figure.omega2, "half_length": float(figure.surface[0])}
         return super().quantities(values) | spin
 
+    def volume(self, values: Values) -> float:
+        """Return that of the unit sphere."""
+        return 1.0
+
     def proportions(self, values: Values) -> Values:
         """Return how compact the figure is. Its height follows from that."""
-        return values[0], 0.0
+        return values
 
     def warnings(self, estimates: Estimates) -> list[str]:
         """Say whether the fit has met either end of the sequence."""
@@ -88,7 +96,9 @@ class Dumbbells(Family):
             return ["the fit reaches both ends of the sequence: the data say nothing of the neck"]
         if thick:
             return ["the fit reaches the Jacobi ellipsoids: the data need no neck"]
-        return ["the fit reaches the thinnest neck: the lobes may be separate"] * thin
+        if thin:
+            return ["the fit reaches the thinnest neck: the lobes may be separate"]
+        return []
 
 
 def _interpolated(rows: Floats, neck: float) -> TabledDumbbell:

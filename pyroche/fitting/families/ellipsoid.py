@@ -1,5 +1,6 @@
 """Any ellipsoid that spins about its shortest axis."""
 
+import math
 from types import MappingProxyType
 
 import numpy as np
@@ -35,6 +36,14 @@ class FreeEllipsoid(Family):
     def quantities(self, values: Values) -> dict[str, float]:
         """Return the axis ratios."""
         return axis_ratios(values)
+
+    def volume(self, values: Values) -> float:
+        """Return that of the unit sphere."""
+        return 1.0
+
+    def proportions(self, values: Values) -> Values:
+        """Return how wide the body is, and how tall."""
+        return math.log(values[0]), math.log(values[1])
 
     def stability(self, values: Values) -> Stability:
         """Return the closed form."""

@@ -9,6 +9,7 @@ from pyroche import classical
 from pyroche.fitting.families.base import Estimates, Family, FromLibrary
 from pyroche.fitting.families.ellipsoid import B_OVER_A, C_OVER_A, ELLIPSOIDAL
 from pyroche.fitting.parameters import OMEGA2, Values
+from pyroche.geophysics.stability import Stability, ellipsoid_stability
 from pyroche.shapes.ellipsoids import Ellipsoid
 
 _LAST_STABLE = 0.432  # b/a
@@ -20,7 +21,7 @@ class Jacobi(Family):
 
     name = "jacobi"
     two_lobed = False
-    screened = False  # as the free ellipsoids include these
+    fluid = True
     symmetry = ELLIPSOIDAL
     parameters = (replace(B_OVER_A, low=_LAST_STABLE),)
     derived = (replace(C_OVER_A, profiled=False), replace(OMEGA2, profiled=False))
@@ -37,7 +38,16 @@ class Jacobi(Family):
         assert figure.omega2 is not None
         return {"omega2": figure.omega2, **super().quantities(values), "c_over_a": c / a}
 
+    def volume(self, values: Values) -> float:
+        """Return that of the unit sphere."""
+        return 1.0
+
+    def stability(self, values: Values) -> Stability:
+        """Return the closed form."""
+        return ellipsoid_stability(self.shape(values).axes)
+
     def warnings(self, estimates: Estimates) -> list[str]:
         """Say whether the fit has met the end of the stable sequence."""
-        at_end = estimates["b_over_a"].low < _LAST_STABLE + 0.001
-        return ["the fit reaches the most elongated Jacobi ellipsoid that is stable"] * at_end
+        if estimates["b_over_a"].low < _LAST_STABLE + 0.001:
+            return ["the fit reaches the most elongated Jacobi ellipsoid that is stable"]
+        return []

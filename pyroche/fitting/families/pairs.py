@@ -1,5 +1,6 @@
 """What the two families of separate fluid pairs have in common."""
 
+import math
 from abc import abstractmethod
 from types import MappingProxyType
 
@@ -12,7 +13,10 @@ from pyroche.geophysics.stability import Stability, in_orbit
 from pyroche.shapes.ellipsoids import EllipsoidPair
 
 SIZE_RATIO = Parameter(
-    *("size_ratio", LEAST_SIZE_RATIO, 1, 0.05),
+    "size_ratio",
+    low=LEAST_SIZE_RATIO,
+    high=1,
+    scale=0.05,
     meaning="the secondary's mean radius over the primary's",
     equivalent=("q", lambda q: max(q, 0) ** (1 / 3)),
 )
@@ -26,8 +30,9 @@ _AT_LIMIT = 0.998  # in position; omega2 is then within 1e-4 of the limit's
 
 def companion_warnings(estimates: Estimates) -> list[str]:
     """Say whether a fit has lost its secondary."""
-    lost = estimates["q"].low < 1.1 * MASS_RATIO.low
-    return ["q reaches 0.001, the least that is fitted: the data need no companion"] * lost
+    if estimates["q"].low < 1.1 * MASS_RATIO.low:
+        return ["q reaches 0.001, the least that is fitted: the data need no companion"]
+    return []
 
 
 def eclipse_width(size_ratio: float, separation: float) -> float:
@@ -39,11 +44,15 @@ class FluidPairs(Family):
     """Pairs of equal density, by their sizes and their place along the sequence."""
 
     two_lobed = True
+    fluid = True
     symmetry = Symmetry(mirror_y=True, mirror_z=True)
     parameters = (
         SIZE_RATIO,
         Parameter(
-            *("position", LEAST_POSITION, 1, 0.03),
+            "position",
+            low=LEAST_POSITION,
+            high=1,
+            scale=0.03,
             meaning="how close the pair is: near 0 when far apart, and 1 at the Roche limit",
         ),
     )
@@ -92,6 +101,14 @@ class FluidPairs(Family):
     def orbit(self, values: Values) -> float:
         """Return the pair's own spin."""
         return self.quantities(values)["omega2"]
+
+    def volume(self, values: Values) -> float:
+        """Return that of both bodies."""
+        return 1 + values[0] ** 3
+
+    def proportions(self, values: Values) -> Values:
+        """Return how close the pair is. Its height follows from that."""
+        return (math.log(self.orbit(values)),)
 
     def stability(self, values: Values) -> Stability:
         """Return that of fluid bodies, which need no friction in their own orbit."""

@@ -26,7 +26,6 @@ class Roche(FluidPairs):
 
     name = "roche"
     approximate = True
-    screened = False
     sequence_end = "Roche limit, or contact, of this approximation"
 
     def __init__(self) -> None:
@@ -46,12 +45,13 @@ class Roche(FluidPairs):
 
     def warnings(self, estimates: Estimates) -> list[str]:
         """Say also whether the approximation has gone where no true pair can."""
-        too_fast = (
-            "these ellipsoids spin faster than any true pair of fluid bodies can: the shape is "
-            "more like a contact binary's, and this model's density is no more than a guide"
-        )
-        fast = estimates["omega2"].value > _FASTEST_TRUE_PAIR
-        return super().warnings(estimates) + [too_fast] * fast
+        found = super().warnings(estimates)
+        if estimates["omega2"].value > _FASTEST_TRUE_PAIR:
+            found.append(
+                "these ellipsoids spin faster than any true pair of fluid bodies can: the shape is "
+                "more like a contact binary's, and this model's density is no more than a guide"
+            )
+        return found
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,197 +1,126 @@
 """The densities at which some shape that the data allow can stand: see docs/density.md.
 
-Each family that is not ruled out is driven to its most and its least compact shapes, flat and tall.
-The range is the union of those shapes' own ranges.
+The range is the union of the allowed shapes' own ranges, and of the allowed families' intervals.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
-
-import numpy as np
 
 from pyroche.base import progress
-from pyroche.base.arrays import Floats
 from pyroche.base.constants import density_from_period
 from pyroche.fitting.families import FAMILIES
-from pyroche.fitting.inference.profiles import CAREFUL, QUICK, Profile
-from pyroche.fitting.inference.rivals import GREATEST_DENSITY
-from pyroche.fitting.inference.verdict import Comparison
-from pyroche.fitting.parameters import Values
+from pyroche.fitting.inference.allowed_shapes import (
+    ALLOWED_SIGMAS,
+    COMPACT,
+    WIDE,
+    AllowedShapes,
+    Candidate,
+)
+from pyroche.fitting.measurements.orbits import GREATEST_DENSITY
 from pyroche.fitting.priors import Prior
-from pyroche.fitting.search.least_squares import Solution, least_squares
-from pyroche.fitting.search.screening import Screening
 from pyroche.geophysics.criterion import NEEDS_COHESION
 from pyroche.geophysics.densities import NO_SPIN, DensityRange
 from pyroche.geophysics.stability import FLOOR_FRICTION_ANGLE, Stability, in_orbit
 from pyroche.native.threads import parallel_map
 
-ALLOWED_DELTA_CHI2 = 4.0  # two sigma, within one family
+Span = tuple[float, float]
 
-_RULED_OUT = 9.0  # three sigma, between families
-_DETACHED = 30.0  # in 2 ln B, which one single rock in a hundred reaches
+_UNLIKELY = 9.0  # in χ²: three sigma
 _BISECTIONS = 4
-# In degrees of friction: what a fluid figure seems to need on a coarse mesh; under which only
-# nearly fluid shapes stand; and what is added where no shape stands with the angle asked for.
-_MESH_ERROR, _NEARLY_FLUID, _MORE_FRICTION = 0.5, 5.0, 5.0
-_REWEIGHT = 1.5
+_MESH_ERROR = 0.5  # degrees of friction that a fluid figure seems to need on a coarse mesh
+_NEARLY_FLUID = 5.0  # degrees, under which few free shapes stand
+_MORE_FRICTION = 5.0  # degrees that are added where no shape stands with the angle asked for
 _OPEN_SPAN = 5.0  # an upper end that is so far up, and denser than iron, is no bound
-_EDGE_SHARES = (1 / 3, 2 / 3)  # where the shapes between flat and tall are tried
-
-
-class Candidate(NamedTuple):
-    """A shape that the data allow: its family's name, and its values."""
-
-    family: str
-    values: Values
 
 
 def density_range(
-    screening: Screening,
-    comparison: Comparison,
-    period: float,
-    friction_angle: float,
-    more: Iterable[Candidate] = (),
+    allowed: AllowedShapes, friction_angle: float, intervals: Iterable[Span]
 ) -> DensityRange:
-    """Return the range. `more` are shapes to take in if their family is not ruled out."""
-    names = allowed_families(screening, comparison)
+    """Return the range. It takes in the `intervals`, which are densities that need no friction."""
+    names, comparison = allowed.names, allowed.comparison
     # Once two lobes are shown, an orbit sets the density, whatever strength the bodies need.
-    eclipsing = comparison.verdict == "binary"
-    tried: dict[Candidate, Stability] = {}
+    union = _Union(friction_angle, list(intervals), trusts_orbits=comparison.verdict == "binary")
+    union.add(Candidate.of(solution) for name in names for solution in allowed.solutions(name))
 
-    def stability(shape: Candidate) -> Stability:
-        family = screening.best(shape.family).model.family
-        orbit = family.orbit(shape.values) if eclipsing else None
-        return family.stability(shape.values) if orbit is None else in_orbit(orbit)
-
-    def including(shapes: Iterable[Candidate]) -> DensityRange:
-        new = [shape for shape in dict.fromkeys(shapes) if shape not in tried]
-        tried.update(zip(new, parallel_map(stability, new), strict=True))
-        return _union(list(tried.values()), period, friction_angle)
-
-    def stands(shape: Candidate) -> bool:
-        including([shape])
-        return bool(tried[shape].spins(max(friction_angle, _MESH_ERROR)))
-
-    solutions = (Candidate(n, s.parts.shape) for n in names for s in _good(screening, n))
-    found = including([*solutions, *(shape for shape in more if shape.family in names)])
-    # The most compact pairs are single bodies, so a free single body stands for them.
+    # The most compact shapes of any family are single bodies, so a free one stands for them all.
     free = [n for n in names if FAMILIES[n].free_form and friction_angle >= _NEARLY_FLUID]
-    edges = [(name, 1) for name in free or names] + [(name, -1) for name in names]
+    edges = [(name, COMPACT) for name in free or names]
+    edges += [(name, WIDE) for name in sorted(names, key=lambda name: name not in free)]
     for name, side in progress.watched(edges, len(edges), "finding the range of densities"):
-        if side > 0 or found.high is not None:
-            shapes = [Candidate(name, shape) for shape in _edge(screening, name, side)]
-            found = including(shapes)
-            if shapes and side < 0:
-                found = including(_toward_edge(shapes[0], shapes[-1], stands))
+        if side == WIDE and union.range().high is None:
+            break
+        union.add(shapes := allowed.edge(name, side))
+        if shapes and side == WIDE:
+            union.add_between(shapes[0], shapes[-1])
 
     # The floor takes in a single body that fits, however unlikely its shape.
-    single, pair = comparison.single, comparison.pair
-    if single and pair and single not in names and screening.delta_chi2(single, pair) < _RULED_OUT:
-        unlikely = stability(Candidate(single, screening.best(single).parts.shape))
-        return replace(found, floor=min(found.floor, _union([unlikely], period, 0).floor))
-    return found
+    found, single, pair = union.range(), comparison.single, comparison.pair
+    if single and pair and comparison.joint.delta_chi2(single, pair) < _UNLIKELY:
+        union.add([Candidate.of(comparison.joint.best(single))])
+    return replace(found, floor=min(found.floor, union.range().floor))
 
 
 def within_prior(found: DensityRange, prior: Prior | None) -> DensityRange | None:
     """Return the part of a range that a prior on the density leaves, at two sigma, if any."""
     if prior is None:
         return found
-    least, most = prior.central_span(math.sqrt(ALLOWED_DELTA_CHI2))
+    least, most = prior.central_span(ALLOWED_SIGMAS)
     low, high = max(found.low, least), min(found.high or math.inf, most)
-    return replace(found, low=low, high=None if math.isinf(high) else high) if low <= high else None
+    return replace(found, low=low, high=_upper_end(low, high)) if low <= high else None
 
 
-def allowed_families(screening: Screening, comparison: Comparison) -> list[str]:
-    """Return the families that the data do not rule out.
-
-    A free convex body takes up lumps that a smooth pair cannot, so its better fit rules out no
-    pair: the smooth families are judged against one another. It does stand for the smooth single
-    bodies, which are among its shapes.
-    """
-    names = list(screening.solutions)
-    free = [name for name in names if FAMILIES[name].free_form]
-    if smooth := [name for name in names if name not in free]:
-        best = min(smooth, key=lambda name: screening.best(name).misfit)
-        limit = screening.best(best).misfit + _RULED_OUT * screening.excess(best)
-        smooth = [name for name in smooth if screening.best(name).misfit <= limit]
-    if _is_detached(screening, comparison):
-        return [n for n in names if n in (comparison.pair, *smooth) and FAMILIES[n].two_lobed]
-    return free + [name for name in smooth if FAMILIES[name].two_lobed or not free]
+def _upper_end(low: float, high: float) -> float | None:
+    return None if high > max(GREATEST_DENSITY, _OPEN_SPAN * low) else high
 
 
-def _is_detached(screening: Screening, comparison: Comparison) -> bool:
-    """Return whether a detached pair leads by far more than a verdict needs.
+class _Union:
+    """The shapes that have been tried, and the densities at which any of them stands."""
 
-    The single bodies stay in the range of a contact binary, whose neck may be a shallow one.
-    """
-    if not comparison.pair or comparison.verdict != "binary" or comparison.evidence < _DETACHED:
-        return False
-    best = screening.best(comparison.pair)
-    return best.model.family.orbit(best.parts.shape) is not None
+    def __init__(self, friction_angle: float, intervals: list[Span], trusts_orbits: bool) -> None:
+        self._asked, self._intervals, self._trusts_orbits = friction_angle, intervals, trusts_orbits
+        self._tried: dict[Candidate, Stability] = {}
 
+    def add(self, shapes: Iterable[Candidate]) -> None:
+        """Take in more shapes."""
+        new = [shape for shape in dict.fromkeys(shapes) if shape not in self._tried]
+        self._tried.update(zip(new, parallel_map(self._stability, new), strict=True))
 
-def _good(screening: Screening, name: str) -> list[Solution]:
-    limit = screening.best(name).misfit + ALLOWED_DELTA_CHI2 * screening.excess(name)
-    return [solution for solution in screening.solutions[name] if solution.misfit <= limit]
+    def add_between(self, inner: Candidate, outer: Candidate) -> None:
+        """Take in shapes between two. If the outer cannot stand, close in on the last that can."""
+        bracketed = self._stands(inner) and not self._stands(outer)
+        for _ in range(_BISECTIONS if bracketed else 1):
+            middle = inner.toward(outer, 0.5)
+            inner, outer = (middle, outer) if self._stands(middle) else (inner, middle)
 
+    def range(self) -> DensityRange:
+        """Return the union, with more friction if no shape stands with what was asked."""
+        angle = self._asked
+        if not self._spans(angle):
+            needed = min(s.least_friction()[0] for s in self._tried.values())
+            angle = min(math.ceil(needed) + _MORE_FRICTION, NEEDS_COHESION)
+        spans = self._spans(angle) or [
+            self._densities(shape, (s.least_friction()[1],) * 2) for shape, s in self._tried.items()
+        ]
+        low, high = min(low for low, _ in spans), max(high for _, high in spans)
+        floor = min([low, *(low for low, _ in self._spans(FLOOR_FRICTION_ANGLE))])
+        return DensityRange(low, _upper_end(low, high), floor, angle)
 
-def _edge(screening: Screening, name: str, side: int) -> list[Values]:
-    """Return a family's most (`side` 1) or least (−1) compact shapes.
+    def _spans(self, friction_angle: float) -> list[Span]:
+        angle = max(friction_angle, _MESH_ERROR)
+        spins = ((shape, stability.spins(angle)) for shape, stability in self._tried.items())
+        return self._intervals + [self._densities(shape, ends) for shape, ends in spins if ends]
 
-    The first is the solution from which the search starts, and the others run from flat to tall.
-    """
-    best, excess = screening.best(name), screening.excess(name)
-    family, block = best.model.family, best.model.layout.slices["shape"]
-    if not family.proportions(best.parts.shape):
-        return []
-    start = max(_good(screening, name), key=lambda s: side * family.proportions(s.parts.shape)[0])
-    room = max(best.misfit + ALLOWED_DELTA_CHI2 * excess - start.misfit, excess)
-    if excess > _REWEIGHT * start.model.inflation:  # then the priors must weigh more too
-        start = least_squares(replace(start.model, inflation=excess), start.vector, excess)
-    # The lower end of the range is the one that is quoted, so it gets more steps.
-    profile = Profile(start, room, CAREFUL._replace(from_bounds=True) if side > 0 else QUICK)
+    @staticmethod
+    def _densities(shape: Candidate, spins: Span) -> Span:
+        high, low = (density_from_period(max(omega2, NO_SPIN), shape.period) for omega2 in spins)
+        return low, high
 
-    def corner(height: int) -> Floats:
-        def reach(vector: Floats) -> float:
-            compact, tall = family.proportions(tuple(vector[block].tolist()))
-            return side * compact + height * tall
+    def _stability(self, shape: Candidate) -> Stability:
+        if self._trusts_orbits and shape.orbit is not None:
+            return in_orbit(shape.orbit)
+        return shape.family.stability(shape.values)
 
-        return profile.extreme(reach, [])[0][block]
-
-    # A family with one shape parameter has no height to vary.
-    flat, tall = parallel_map(corner, (-1, 1)) if len(start.parts.shape) > 1 else [corner(0)] * 2
-    between = [flat + share * (tall - flat) for share in _EDGE_SHARES]
-    return [start.parts.shape, *(tuple(values.tolist()) for values in (flat, *between, tall))]
-
-
-def _toward_edge(
-    inner: Candidate, outer: Candidate, stands: Callable[[Candidate], bool]
-) -> Iterator[Candidate]:
-    """Yield shapes between two. If the outer cannot stand, they close in on the last that can."""
-    for _ in range(1 if stands(outer) or not stands(inner) else _BISECTIONS):
-        middle = inner._replace(values=tuple(np.mean([inner.values, outer.values], 0).tolist()))
-        yield middle
-        inner, outer = (middle, outer) if stands(middle) else (inner, middle)
-
-
-def _union(stabilities: list[Stability], period: float, friction_angle: float) -> DensityRange:
-    """Return the union of the ranges, with more friction if no shape stands with what was asked."""
-    needed = min(s.least_friction()[0] for s in stabilities)
-    if needed > max(friction_angle, _MESH_ERROR):
-        friction_angle = min(math.ceil(needed) + _MORE_FRICTION, NEEDS_COHESION)
-
-    def spins(angle: float) -> Floats:
-        found = [interval for s in stabilities if (interval := s.spins(angle))]
-        return np.array(found or [(s.least_friction()[1],) * 2 for s in stabilities])
-
-    asked = spins(max(friction_angle, _MESH_ERROR))
-    slowest, fastest = np.maximum([asked.min(), asked.max()], NO_SPIN).tolist()
-    low, high = (density_from_period(omega2, period) for omega2 in (fastest, slowest))
-    return DensityRange(
-        low=low,
-        high=None if high > max(GREATEST_DENSITY, _OPEN_SPAN * low) else high,
-        floor=density_from_period(max(fastest, float(spins(FLOOR_FRICTION_ANGLE).max())), period),
-        friction_angle=friction_angle,
-    )
+    def _stands(self, shape: Candidate) -> bool:
+        self.add([shape])
+        return self._tried[shape].spins(max(self._asked, _MESH_ERROR)) is not None

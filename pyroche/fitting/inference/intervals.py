@@ -1,20 +1,32 @@
 """Intervals from the profile likelihood.
 
-Each quantity's extremes are found on the boundary of the confidence region, and each interval is
-the span of its quantity over all the vectors found in this way.
+Each quantity's extremes are found on the boundary of the 68 % region, where the misfit is one above
+its least. Each interval is the span of its quantity over all the vectors found in this way.
 """
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyroche.base import progress
 from pyroche.base.arrays import Floats
+from pyroche.fitting.estimates import (
+    Estimate,
+    spanning,
+    with_longitude_wrapped,
+    without_round_off,
+)
+from pyroche.fitting.inference.linear_terms import linear_errors
 from pyroche.fitting.inference.profiles import Profile
-from pyroche.fitting.search.least_squares import Solution, by_misfit
 from pyroche.fitting.search.proxies import proxy_of, refined
-from pyroche.fitting.search.solutions import same_period
+from pyroche.fitting.search.search import Minima
+from pyroche.fitting.search.solutions import Solution, by_misfit, same_spin
 from pyroche.native.threads import parallel_map
+
+_LOWER = 0.3  # in χ²: a point that is so far under the best fit takes its place
+_MOST_TRACES = 4
+_ON_A_BOUND = 0.8  # of the rise that was wanted: an extreme that falls shorter has met a bound
 
 
 @dataclass(frozen=True)
@@ -23,33 +35,70 @@ class Region:
 
     best: Solution
     others: list[Solution]
-    delta_chi2: float
     boundary: list[Floats]
+    mirror: Solution | None = None
+
+    def excess(self, other: Solution) -> float:
+        """Return by how much another solution fits worse than the best."""
+        return max(other.misfit - self.best.misfit, 0)
+
+    @functools.cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        """Each quantity that the best shape has, with its span over the boundary."""
+        model = self.best.model
+        values, *around = parallel_map(model.reported, [self.best.vector, *self.boundary])
+        undefined, glossary = model.system.undefined(self.best.parts), model.layout.glossary
+        found = {
+            name: spanning(value, (row[name] for row in around), glossary[name].unit)
+            for name, value in values.items()
+            if name not in undefined
+        }
+        for name, error in linear_errors(model, self.best.vector).items():
+            if name in found:
+                found[name] = found[name]._widened(error)
+        if model.constraints.derived:
+            found = {name: without_round_off(estimate) for name, estimate in found.items()}
+        for name, prior in model.priors.items():
+            if name in found and prior.low == prior.high:
+                found[name] = replace(found[name], value=prior.low, low=prior.low, high=prior.low)
+        return with_longitude_wrapped(found)
 
 
-def confidence_region(solutions: list[Solution], delta_chi2: float) -> Region:
+def widened(minima: Minima, inflation: float) -> Minima:
+    """Return a family's minima with the photometry's noise scale raised to `inflation`.
+
+    The priors then weigh more against the photometry, which may move the best solution.
+    """
+    if inflation <= minima.best.model.photometry.inflation:
+        return minima
+    restated = parallel_map(lambda s: s.with_inflation(inflation), minima.solutions)
+    best, *others = sorted(restated, key=by_misfit)
+    if best.misfit > best.photometric_misfit:
+        best = refined(best)
+    mirror = minima.mirror and minima.mirror.with_inflation(inflation)
+    return replace(minima, solutions=[best, *others], mirror=mirror)
+
+
+def confidence_region(minima: Minima) -> Region:
     """Trace the boundary about the best solution, and about any other that lies within it."""
-    best, *others = solutions
-    boundary, lowest = confidence_boundary(best, delta_chi2)
-    for _ in range(3):  # tracing the boundary can find a lower χ²
-        if lowest.misfit > best.misfit - 0.3 * delta_chi2:
+    best, *others = minima.solutions
+    for traces in range(1, _MOST_TRACES + 1):
+        boundary, lowest = confidence_boundary(best, 1.0)
+        if lowest.misfit > best.misfit - _LOWER or traces == _MOST_TRACES:
             break
-        others, best = [best, *others], refined(lowest, 0.01 * delta_chi2)
-        boundary, lowest = confidence_boundary(best, delta_chi2)
+        others, best = [best, *others], refined(lowest)
 
     model = best.model
     for other in others:
-        room = best.misfit + delta_chi2 - other.misfit
-        apart = not model.spin.same_axis(other.parts.orientation, best.parts.orientation)
-        if room <= 0 or apart or not same_period(other, best):  # those are reported as rivals
+        room = best.misfit + 1 - other.misfit
+        if room <= 0 or not same_spin(other, best):  # another spin is reported as a rival
             continue
         vector = model.unwrapped(model.layout.vector(other.parts), best.vector)
         inside = (np.min(boundary, axis=0) <= vector) & (vector <= np.max(boundary, axis=0))
         boundary.append(vector)
         if not inside[model.constraints.reported].all():
-            own = Solution(model, vector, other.misfit)
-            boundary += confidence_boundary(own, min(room, delta_chi2))[0]
-    return Region(best, others, delta_chi2, boundary)
+            boundary += confidence_boundary(Solution(model, vector, other.misfit), min(room, 1))[0]
+    return Region(best, others, boundary, minima.mirror)
 
 
 def confidence_boundary(best: Solution, delta_chi2: float) -> tuple[list[Floats], Solution]:
@@ -72,9 +121,9 @@ def confidence_boundary(best: Solution, delta_chi2: float) -> tuple[list[Floats]
 
     def along_quantity(task: tuple[str, int]) -> tuple[Floats, Solution]:
         name, sign = task
-        return profile.extreme(lambda x: sign * model.layout.quantities(x)[name], known)
+        return profile.extreme(lambda x: sign * model.quantities(x)[name], known)
 
-    shown = model.layout.quantities(best.vector)
+    shown = model.quantities(best.vector).keys() - model.system.undefined(best.parts)
     names = [name for name, q in model.layout.glossary.items() if q.profiled and name in shown]
     found += parallel_map(along_quantity, [(name, sign) for name in names for sign in (-1, 1)])
     if proxy is not best:
@@ -88,7 +137,7 @@ def _corrected(
     """Move a vector from a proxy's boundary to the model's, and return the model's solution too."""
     true, constraints = Solution.at(best.model, vector), best.model.constraints
     rise, expected = true.misfit - best.misfit, proxy.model.misfit(vector) - proxy.misfit
-    if rise <= 0 or max(rise, expected) < 0.8 * delta_chi2:  # it lies on a bound
+    if rise <= 0 or max(rise, expected) < _ON_A_BOUND * delta_chi2:
         return vector, true
     share = min(np.sqrt(delta_chi2 / rise), 1.5)
     moved = constraints.nearest(best.vector + share * (vector - best.vector))

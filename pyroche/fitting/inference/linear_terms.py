@@ -2,24 +2,32 @@
 
 import numpy as np
 
+from pyroche.base.arrays import Floats
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.model.phase_laws import PHASE_SLOPE
-from pyroche.fitting.model.sizes import LENGTH_POWERS, SIZES
+
+_SMALL_SHIFT = 1e-3  # magnitudes
 
 
-def linear_errors(model: Model, values: dict[str, float]) -> dict[str, float]:
-    """Return the errors that the slope and the sizes would have if all else were known."""
-    errors = {}
-    if model.data.slope is None:
-        errors[PHASE_SLOPE.name] = slope_error(model.data)
-    if model.size_scale and not model.constrains_sizes:
-        picked = np.arange(model.data.curve.max() + 1) == model.size_scale.curve
-        relative = 0.2 * np.log(10) * zero_point_error(model.data, picked.astype(float))
-        for size in SIZES:
-            if size.name in values:
-                errors[size.name] = float(LENGTH_POWERS[size.unit] * relative * values[size.name])
-    return errors
+def linear_errors(model: Model, vector: Floats) -> dict[str, float]:
+    """Return the errors that the slope and the sizes would have if all else were known.
+
+    The signs of the sizes' errors say how they move together. A prior on one of them holds all.
+    """
+    data, brightness, errors = model.data, model.system.size.brightness, {}
+    root = np.sqrt(model.photometry.inflation)
+    if data.slope is None:
+        errors[PHASE_SLOPE.name] = float(root * slope_error(data))
+    if brightness is None:
+        return errors
+    zero_point = float(model.calibration(vector).zero_points[brightness.curve])
+    here, there = (model.layout.quantities(vector, zero_point + d) for d in (0, _SMALL_SHIFT))
+    picked = np.arange(data.curve.max() + 1) == brightness.curve
+    shifts = root * zero_point_error(data, picked.astype(float)) / _SMALL_SHIFT
+    moved = {name: float(shifts * (there[name] - here[name])) for name in here}
+    moved = {name: error for name, error in moved.items() if error}
+    return errors if any(name in model.priors for name in moved) else errors | moved
 
 
 def slope_error(data: Observations) -> float:
@@ -30,7 +38,7 @@ def slope_error(data: Observations) -> float:
     return 1 / float((data.weights * direction) @ data.geometry.alpha)
 
 
-def zero_point_error(data: Observations, factors: np.ndarray) -> float:
+def zero_point_error(data: Observations, factors: Floats) -> float:
     """Return the error of a sum of the curves' zero points, each times its factor."""
     totals = np.bincount(data.curve, data.weights)
     mean_alphas = np.bincount(data.curve, data.weights * data.geometry.alpha) / totals

@@ -1,14 +1,15 @@
 """χ² over a model's first two free parameters, with the rest fitted at every node."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from pyroche.base.arrays import Floats
-from pyroche.fitting.families.base import SEARCH_TILES, SMOOTH_TILES
 from pyroche.fitting.model.model import Model
-from pyroche.fitting.search.least_squares import Solution, least_squares
+from pyroche.fitting.search.least_squares import least_squares
 from pyroche.fitting.search.proxies import proxy_of
+from pyroche.fitting.search.refinement import FEWEST_TILES
+from pyroche.fitting.search.solutions import Solution
 from pyroche.native.threads import parallel_map, serial_blas
 
 LEVELS = (2.30, 6.18, 11.83)  # Δχ² that holds 68, 95 and 99.7 % in two parameters
@@ -29,16 +30,14 @@ class ProfileMap:
     reaches_bound: bool  # whether the grid's last column is the second parameter's own bound
 
 
-def profile_map(
-    model: Model, best: Floats, boundary: Floats, inflation: float
-) -> ProfileMap | None:
+def profile_map(model: Model, best: Floats, boundary: Floats) -> ProfileMap | None:
     """Return the map about the best vector; None if fewer than two parameters are left free."""
     from scipy.interpolate import RectBivariateSpline
 
     if len(axes := _axes(model, best)) < 2:
         return None
-    if model.resolution.tiles == SMOOTH_TILES:  # the data are too coarse for a map to need that
-        model = replace(model, resolution=model.resolution._replace(tiles=SEARCH_TILES))
+    if (resolution := model.photometry.resolution).tiles <= FEWEST_TILES:  # such data are coarse
+        model = model.with_photometry(resolution=resolution._replace(quick=True))
     model = proxy_of(Solution.at(model, best)).model
     constraints = model.constraints
     edges = np.array([boundary.min(axis=0), boundary.max(axis=0)])[:, axes] - best[axes]
@@ -48,8 +47,8 @@ def profile_map(
     for _ in range(3):  # from a bound χ² rises only linearly, and the box must grow
         box = np.clip(best[axes] + reach, *bounds)
         nodes = np.linspace(box[0], box[1], _NODES).T
-        vectors, misfits = _refitted(model, best, axes, nodes, inflation)
-        rises = np.minimum((misfits - model.misfit(best)) / inflation, _HIGHEST)
+        vectors, misfits = _refitted(model, best, axes, nodes)
+        rises = np.minimum(misfits - model.misfit(best), _HIGHEST)
         lowest = [[rises[side].min(), rises[:, side].min()] for side in (0, -1)]
         cut_short = (np.array(lowest) < LEVELS[-1]) & (box != bounds)
         if not cut_short.any():
@@ -76,9 +75,7 @@ def _axes(model: Model, best: Floats) -> list[int]:
     return [k for k, name in enumerate(names) if free[k] and name in shown][:2]
 
 
-def _refitted(
-    model: Model, best: Floats, axes: list[int], nodes: Floats, inflation: float
-) -> tuple[Floats, Floats]:
+def _refitted(model: Model, best: Floats, axes: list[int], nodes: Floats) -> tuple[Floats, Floats]:
     """Return each node's vector and misfit, walking out along each row from near the best fit."""
     held, (firsts, seconds) = [model.layout.names[k] for k in axes], nodes
 
@@ -89,7 +86,7 @@ def _refitted(
             start = best.copy()
             for k in walk:
                 start[axes] = first, seconds[k]
-                found = least_squares(model, start, 0.1 * inflation, most_steps=8, held=held)
+                found = least_squares(model, start, 0.1, most_steps=8, held=held, relative=False)
                 vectors[k], misfits[k], start = found.vector, found.misfit, found.vector.copy()
         return vectors, misfits
 

@@ -10,25 +10,25 @@ import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.fitting.estimates import Estimate
-from pyroche.fitting.inference.verdict import DECISIVE
+from pyroche.fitting.inference.verdict import DECISIVE, Comparison
+from pyroche.fitting.model.model import stacked
 from pyroche.fitting.model.spin import POLE, Pole
-from pyroche.fitting.search.least_squares import Solution
-from pyroche.fitting.search.quality import assess, prior_spans
-from pyroche.fitting.search.screening import Screening
+from pyroche.fitting.search.curvature import normal_matrix
+from pyroche.fitting.search.solutions import Solution
 
 _SAME_SIDE = 45.0  # degrees: a pole that is farther off is a rival, and no measure of this one
 
 
 def with_shape_error(
-    estimates: dict[str, Estimate], best: Solution, screening: Screening
+    estimates: dict[str, Estimate], best: Solution, comparison: Comparison
 ) -> dict[str, Estimate]:
     """Return the estimates, with the pole's widened if the residuals show the shape to be wrong."""
     model = best.model
-    if not isinstance(model.spin, Pole) or not _is_wrong(best, screening):
+    if not isinstance(model.spin, Pole) or not _is_wrong(best, comparison):
         return estimates
     pole = np.array([estimates[parameter.name].value for parameter in POLE])
     errors = jackknife_errors(best)
-    if other := _best_other(best, screening):
+    if other := _best_other(best, comparison):
         offset = (np.array(other.parts.orientation) - pole + 180) % 360 - 180
         errors = np.minimum(np.hypot(errors, offset), 180)
 
@@ -45,9 +45,9 @@ def with_shape_error(
 
 def jackknife_errors(solution: Solution) -> Floats:
     """Return the errors of the longitude and the latitude, from one step without each season."""
-    model, slopes = solution.model, solution.jacobian
-    residuals, seasons = model.normalised_residuals(solution.vector), model.data.geometry.seasons
-    normal = slopes.T @ slopes + np.diag(12 * model.inflation / prior_spans(model) ** 2)
+    model, name = solution.model, solution.model.photometry.name
+    slopes, residuals = solution.jacobians[name], solution.residuals[name]
+    normal, seasons = normal_matrix(model, stacked(solution.jacobians)), model.data.geometry.seasons
     steps = np.zeros((len(seasons), len(solution.vector)))
     for step, points in zip(steps, seasons, strict=True):
         own = slopes[points]
@@ -59,15 +59,17 @@ def jackknife_errors(solution: Solution) -> Floats:
     ]
 
 
-def _is_wrong(best: Solution, screening: Screening) -> bool:
-    own = screening.scores.get(best.model.family.name, -np.inf)
-    return assess(best).inflation > 1 or own > min(screening.scores.values()) + DECISIVE
+def _is_wrong(best: Solution, comparison: Comparison) -> bool:
+    own = comparison.scores.get(best.model.family.name, -np.inf)
+    return best.model.photometry.inflation > 1 or own > min(comparison.scores.values()) + DECISIVE
 
 
-def _best_other(best: Solution, screening: Screening) -> Solution | None:
+def _best_other(best: Solution, comparison: Comparison) -> Solution | None:
     """Return the best other family's solution that has a pole on this side of the sky."""
-    for name in sorted(screening.scores, key=screening.scores.__getitem__):
-        for other in screening.solutions[name] * (name != best.model.family.name):
+    for name in sorted(comparison.scores, key=comparison.scores.__getitem__):
+        if name == best.model.family.name:
+            continue
+        for other in comparison.joint.minima[name].solutions:
             axes = other.parts.orientation, best.parts.orientation
             if best.model.spin.angle_between(*axes) < _SAME_SIDE:
                 return other

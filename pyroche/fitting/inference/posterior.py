@@ -10,11 +10,11 @@ from pyroche.fitting.estimates import Estimate, Posterior, with_longitude_wrappe
 from pyroche.fitting.inference.chains import CHAIN_LENGTH, ROUND, run_chain, thinned
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.linear_terms import linear_errors
-from pyroche.fitting.inference.profiles import covariance
 from pyroche.fitting.inference.surrogates import MOST_TERMS, term_count
 from pyroche.fitting.inference.target import Target
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.phase_laws import PHASE_SLOPE
+from pyroche.fitting.search.curvature import covariance
 from pyroche.native.threads import parallel_map
 
 _LEAST_WALKERS = 24
@@ -31,8 +31,8 @@ _CHECKS = 60
 _MARGIN = 1.4  # how much wider than the posterior the polynomial's training points are spread
 
 
-def sample_posterior(region: Region, shown: list[str], seed: int) -> tuple[Posterior, list[str]]:
-    """Return a sample of the quantities in `shown`, and any warning about that sample."""
+def sample_posterior(region: Region, shown: list[str], seed: int) -> Posterior:
+    """Return a sample of the quantities in `shown`."""
     random, target = np.random.default_rng(seed), Target(region)
     if not target.sampled.any():
         raise InputError("there is nothing left to sample: every parameter is fixed")
@@ -50,7 +50,11 @@ def sample_posterior(region: Region, shown: list[str], seed: int) -> tuple[Poste
         if _error(target, chain) < allowed:
             known = _settled(chain)
             chain, autocorrelation = run_chain(
-                *(target, known, walkers, _MOST_STEPS, random),
+                target,
+                known,
+                walkers,
+                _MOST_STEPS,
+                random,
                 # Walkers can stray to where the polynomial is false, and then never mix.
                 is_sound=lambda chain: _error(target, chain) < _MENDABLE_ERROR,
             )
@@ -66,8 +70,8 @@ def sample_posterior(region: Region, shown: list[str], seed: int) -> tuple[Poste
         points = np.concatenate([points, known])
 
     target.approximate(None)
-    data = target.model.data
-    views = max(len(data) * (data.geometry.shared_phase_angle is None), _LEAST_VIEWS)
+    model = target.model
+    views = _LEAST_VIEWS if model.light.shares_curve else max(len(model.data), _LEAST_VIEWS)
     most_steps = int(np.clip(_MOST_VIEWS / (walkers * views), ROUND, _MOST_STEPS))
     chain, _ = run_chain(
         target, _first_points(target, region, 20 * walkers, random), walkers, ROUND, random
@@ -88,7 +92,7 @@ def _first_points(
     """Return allowed points from the Gaussian approximation, drawn in if that is too wide."""
     best, model = region.best, target.model
     sampled = np.ix_(target.sampled, target.sampled)
-    spread = covariance(best, region.delta_chi2)[sampled]
+    spread = covariance(best)[sampled]
     centre = best.vector[target.sampled]
     offsets = random.multivariate_normal(0 * centre, spread, count, check_valid="ignore")
     for _ in range(8):
@@ -97,7 +101,7 @@ def _first_points(
         if np.isfinite(measures).all():
             few = vectors[: 2 * len(centre)]
             rises = np.array(list(parallel_map(model.misfit, few))) - best.misfit
-            if np.median(rises) < 3 * len(centre) * region.delta_chi2:
+            if np.median(rises) < 3 * len(centre):
                 break
             offsets /= 2
         offsets[~np.isfinite(measures)] *= -0.6
@@ -131,14 +135,14 @@ def _posterior(
     chain: Floats,
     autocorrelation: float,
     random: np.random.Generator,
-) -> tuple[Posterior, list[str]]:
+) -> Posterior:
     model = target.model
     draws = target.draws(vectors, random)
-    rows = list(parallel_map(lambda draw: model.measures(*draw), draws))
+    rows = list(parallel_map(lambda draw: model.reported(*draw), draws))
     samples = {name: np.array([row[name] for row in rows]) for name in shown}
     # The linear terms were at their best for each vector, so they are drawn about those values.
-    for_slope, for_size = random.normal(size=(2, len(rows))) * np.sqrt(region.delta_chi2)
-    for name, error in linear_errors(model, model.measures(region.best.vector)).items():
+    for_slope, for_size = random.normal(size=(2, len(rows)))
+    for name, error in linear_errors(model, region.best.vector).items():
         if name in samples:
             samples[name] += error * (for_slope if name == PHASE_SLOPE.name else for_size)
     glossary = model.layout.glossary
@@ -150,7 +154,7 @@ def _posterior(
         )
         for name, values in samples.items()
     }
-    posterior = Posterior(
+    return Posterior(
         parameters=with_longitude_wrapped(percentiles),
         converged=len(chain) > CHAIN_LENGTH * autocorrelation,
         steps=len(chain),
@@ -160,11 +164,6 @@ def _posterior(
         samples={name: frozen(values) for name, values in samples.items()},
         _vectors=frozen([vector for vector, _ in draws]),
     )
-    unconverged = (
-        f"the posterior has not converged: {len(chain)} steps are only "
-        f"{len(chain) / autocorrelation:.0f} autocorrelation times, not {CHAIN_LENGTH}"
-    )
-    return posterior, [unconverged] * (not posterior.converged)
 
 
 def _without_round_off(model: Model, name: str, values: Floats) -> Floats:
@@ -178,7 +177,8 @@ def _without_round_off(model: Model, name: str, values: Floats) -> Floats:
 
 def _priors(model: Model) -> str:
     blocks, constraints = model.layout.blocks, model.constraints
-    bounded = {p.name for block in ("shape", "scattering", "phase_law") for p in blocks[block]}
+    spin = ("orientation", "phase", "period")
+    bounded = {p.name for name, block in blocks.items() if name not in spin for p in block}
     uniform = [
         f"{p.name} from {low:g} to {high:g}"
         for p, low, high in zip(
@@ -186,8 +186,10 @@ def _priors(model: Model) -> str:
         )
         if p.name in bounded and low < high and not p.prior.soft
     ]
-    uniform += ["phase", *["frequency"] * len(blocks["period"]), "zero points and phase slope"]
-    clauses = [f"uniform in {', '.join(uniform)}", "the spin axis isotropic"]
-    clauses += ["the shape's other terms normal"] * any(p.prior.soft for p in blocks["shape"])
+    uniform += ["phase", "frequency"] if blocks["period"] else ["phase"]
+    clauses = [f"uniform in {', '.join(uniform)}, zero points and phase slope"]
+    clauses.append("the spin axis isotropic")
+    if any(parameter.prior.soft for parameter in blocks["shape"]):
+        clauses.append("the shape's other terms normal")
     clauses += [f"{name} {prior}" for name, prior in model.priors.items()]
     return "; ".join([*clauses, "only the best period and pole are explored"])

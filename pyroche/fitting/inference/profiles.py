@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Floats
-from pyroche.fitting.search.least_squares import Solution, by_misfit, least_in_box, least_squares
-from pyroche.fitting.search.quality import prior_spans
+from pyroche.fitting.model.model import stacked
+from pyroche.fitting.search.curvature import BARELY, covariance, normal_matrix
+from pyroche.fitting.search.least_squares import least_in_box, least_squares
+from pyroche.fitting.search.solutions import Solution, by_misfit
 
 Quantity = Callable[[Floats], float]
 
@@ -50,32 +52,14 @@ CAREFUL = Effort(
 QUICK = Effort(linear=1.4, close=1.7, precision=0.25, most_steps=5, most_trials=4, from_bounds=True)
 
 
-def covariance(solution: Solution, delta_chi2: float) -> Floats:
-    """Return the covariance to first order, along the surface of any fixed derived quantity.
-
-    A uniform distribution between the bounds stands in for the data where those say nothing.
-    """
-    constraints = solution.model.constraints
-    free, slopes = constraints.free, solution.jacobian
-    spans = prior_spans(solution.model)
-    inverse = np.linalg.inv(slopes.T @ slopes / delta_chi2 + np.diag(12 / spans**2))
-    if len(normals := constraints.fixed_gradients(solution.vector)[:, free]):
-        along = inverse @ normals.T
-        inverse -= along @ np.linalg.pinv(normals @ along) @ along.T
-    whole = np.zeros((len(free), len(free)))
-    whole[np.ix_(free, free)] = inverse
-    return whole
-
-
 class Profile:
     """The region within `delta_chi2` of a solution, and its extremes."""
 
     def __init__(self, best: Solution, delta_chi2: float, effort: Effort = CAREFUL) -> None:
         self._best, self._delta_chi2, self._effort = best, delta_chi2, effort
-        self._constraints, self._covariance = best.model.constraints, covariance(best, delta_chi2)
-        slopes = best.jacobian
-        self._normal = slopes.T @ slopes + np.diag(0.01 * delta_chi2 / prior_spans(best.model) ** 2)
-        self._residuals = best.model.normalised_residuals(best.vector)
+        self._constraints, self._covariance = best.model.constraints, delta_chi2 * covariance(best)
+        self._slopes, self._residuals = stacked(best.jacobians), stacked(best.residuals)
+        self._normal = normal_matrix(best.model, self._slopes, BARELY * delta_chi2)
 
     def extreme(
         self, quantity: Quantity, known: list[Floats], limit: float = np.inf
@@ -95,12 +79,12 @@ class Profile:
 
         start = best.vector + self._covariance @ gradient / width if farthest is None else farthest
         inside = farthest is None and self._constraints.allows(start)
-        if not inside and not self._constraints.derived:
-            bounded = self._linear_extreme(gradient, width, self._normal)
+        bounded = None if inside else self._linear_extreme(gradient, width, self._normal)
+        if bounded is not None:
             if self._effort.from_bounds and self._depth(Solution.at(best.model, bounded)) > _LOST:
                 # Edge-on, χ² is stationary in the aspect, which the Jacobian then takes to be free.
                 held = self._linear_extreme(gradient, width, self._with_axis_held())
-                start = min(bounded, held, key=best.model.misfit)
+                start = bounded if held is None else min(bounded, held, key=best.model.misfit)
                 return self._search(quantity, start, width, limit)
             if quantity(bounded) >= quantity(best.vector if farthest is None else farthest):
                 if self._is_linear(bounded):
@@ -112,10 +96,13 @@ class Profile:
                 return self._between(best.vector, start, 1 / depth), best
         return self._search(quantity, start, width, limit)
 
-    def _linear_extreme(self, gradient: Floats, width: float, normal: Floats) -> Floats:
-        """Return the linear model's extreme within the bounds, by a Lagrange multiplier."""
+    def _linear_extreme(self, gradient: Floats, width: float, normal: Floats) -> Floats | None:
+        """Return the linear model's extreme within the bounds, by a Lagrange multiplier.
+
+        None if that breaks the range of a derived quantity.
+        """
         constraints, vector = self._constraints, self._best.vector.copy()
-        free, slopes = constraints.free, self._best.jacobian
+        free, slopes = constraints.free, self._slopes
         room = [(end - vector)[free] for end in (constraints.low, constraints.high)]
         pull, half_gradient = self._delta_chi2 / width, slopes.T @ self._residuals
         weak, strong = 0.0, np.inf
@@ -129,7 +116,8 @@ class Profile:
             if weak and np.isfinite(strong):
                 pull = math.sqrt(weak * strong)
         vector[free] += step
-        return constraints.nearest(vector)
+        vector = np.clip(vector, constraints.low, constraints.high)
+        return vector if constraints.allows(vector) else None
 
     def _with_axis_held(self) -> Floats:
         """Return the normal matrix, made so stiff in the spin axis that no step moves it."""
@@ -142,8 +130,8 @@ class Profile:
     def _is_linear(self, vector: Floats) -> bool:
         """Return whether the Jacobian foretells the residuals at a vector, and so its χ²."""
         best = self._best
-        linear = self._residuals + best.jacobian @ (vector - best.vector)[self._constraints.free]
-        true = best.model.normalised_residuals(vector)
+        linear = self._residuals + self._slopes @ (vector - best.vector)[self._constraints.free]
+        true = stacked(best.model.residuals(vector))
         errors = np.sum((true - linear) ** 2), abs(true @ true - linear @ linear)
         return bool(max(errors) < (self._effort.linear - 1) * self._delta_chi2)
 
@@ -191,6 +179,7 @@ class Profile:
             precision=self._effort.precision * self._delta_chi2,
             most_steps=self._effort.most_steps,
             penalty=lambda x: strength * (quantity(x) - goal),
+            relative=False,
         )
 
     @staticmethod

@@ -5,6 +5,7 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.surrogates import Polynomial
+from pyroche.fitting.model.model import stacked
 from pyroche.fitting.model.observations import Calibration
 from pyroche.fitting.priors import Prior
 from pyroche.native.threads import parallel_map
@@ -24,7 +25,7 @@ class Target:
 
     def __init__(self, region: Region) -> None:
         self.model, self._best = region.best.model, region.best.vector
-        self._inflation, constraints = region.delta_chi2, self.model.constraints
+        constraints = self.model.constraints
         self._dependent = constraints.dependent(self._best)
         self.sampled = constraints.free & ~self._dependent
         reach = np.array([_REACH.get(name, np.inf) for name in self.model.layout.names])
@@ -38,7 +39,8 @@ class Target:
         self._turns = [0.0]
         if self.model.family.two_lobed and not self.model.family.symmetry.half_turn:
             swapped = min(self.model.misfit(self.model.turned(x, 0.5)) for x in region.boundary)
-            self._turns += [0.5] * (swapped - region.best.misfit < _HOPELESS * self._inflation)
+            if swapped - region.best.misfit < _HOPELESS:
+                self._turns.append(0.5)
         self._surrogates: list[Polynomial] = []
 
     def __call__(self, points: Floats) -> Floats:
@@ -62,7 +64,9 @@ class Target:
                 vectors[row] = constraints.nearest(vectors[row], self._dependent)
                 # A fixed value is the limit of a narrow prior, whose width here goes as 1/gradient.
                 gradients = constraints.fixed_gradients(vectors[row])[:, self._dependent]
-                measures[row] -= np.log(np.linalg.norm(gradients, axis=0).prod() + 1e-300)
+                steepness = np.linalg.norm(gradients, axis=0).prod()
+                # With no gradient, the shape has lost the quantity that is fixed.
+                measures[row] -= np.log(steepness) if steepness else np.inf
             if not constraints.allows(vectors[row]):
                 measures[row] = -np.inf
         return vectors, measures
@@ -74,16 +78,14 @@ class Target:
             return
         model, points = self.model, vectors[:, self.sampled]
 
-        def row(vector: Floats) -> Floats:
+        def values(vector: Floats) -> tuple[Floats, Floats]:
             linear = model.calibration(vector)
-            return np.concatenate(
-                [model.normalised_residuals(vector), [linear.slope], linear.zero_points]
-            )
+            return stacked(model.residuals(vector)), np.append(linear.slope, linear.zero_points)
 
         for turn in self._turns:
-            rows = np.array(list(parallel_map(row, (model.turned(x, turn) for x in vectors))))
-            squared = len(model.data) + model.constraints.soft_count
-            self._surrogates.append(Polynomial(points, rows, squared, degree))
+            found = parallel_map(values, (model.turned(x, turn) for x in vectors))
+            residuals, linear_terms = map(np.array, zip(*found, strict=True))
+            self._surrogates.append(Polynomial(points, residuals, linear_terms, degree))
 
     def error(self, vectors: Floats) -> float:
         """Return the RMS error in χ² that the polynomials make at these vectors."""
@@ -133,7 +135,7 @@ class Target:
             )
         else:
             every = [model.turned(x, turn) for turn in self._turns for x in vectors]
-            costly = model.data.geometry.shared_phase_angle is None
+            costly = not model.light.shares_curve
             found = parallel_map(model.misfit, every) if costly else map(model.misfit, every)
             misfits = np.array(list(found))
-        return np.asarray(-misfits.reshape(len(self._turns), -1) / (2 * self._inflation))
+        return np.asarray(-misfits.reshape(len(self._turns), -1) / 2)

@@ -4,15 +4,18 @@ import functools
 from collections.abc import Iterable
 
 from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.inference import evidence
 from pyroche.fitting.inference.convexity import least_convex_misfit
 from pyroche.fitting.model.spin import Pole
-from pyroche.fitting.search.screening import Screening, data_misfit
+from pyroche.fitting.search.joint_fit import JointFit
+from pyroche.native.threads import parallel_map
 
-DECISIVE = 12.0  # in −2 ln(marginal likelihood)
+# In −2 ln(marginal likelihood). In runs/studies/verdicts.py, under 5 % of single rocks pass it.
+DECISIVE = 12.0
 
 # In turns. With less of the curve seen, the period and the zero points can feign an eclipse.
 _WIDEST_GAP = 0.25
-_PROOF = 9.0  # in χ², and the convex body has the advantage of hundreds of parameters
+_PROOF = 9.0  # in χ²: three sigma, though the convex body has hundreds of parameters more
 
 
 class Comparison:
@@ -20,41 +23,45 @@ class Comparison:
 
     Attributes
     ----------
+    scores : dict of str to float
+        Each family's −2 ln(marginal likelihood), but for a constant; none for an approximation.
     pair, single : str or None
-        Their names; None if no family of that kind meets the constraints.
+        The two families' names; None if no family of that kind meets the constraints.
     evidence : float
         The lead of two lobes, as twice the log of the Bayes factor.
     verdict : str
         "binary", "single" or "undecided".
     """
 
-    def __init__(self, screening: Screening) -> None:
-        self._screening = screening
-        names = list(screening.solutions)
-        singles = [name for name in names if not FAMILIES[name].two_lobed]
-        self.pair = self._leader(name for name in names if name not in singles)
-        self.single = self._leader(singles)
+    def __init__(self, joint: JointFit) -> None:
+        self.joint = joint
+        names = [name for name in joint.minima if not FAMILIES[name].approximate]
+        scores = parallel_map(evidence.score, map(joint.best, names))
+        self.scores = dict(zip(names, scores, strict=True))
+        self.pair = self._leader(name for name in names if FAMILIES[name].two_lobed)
+        self.single = self._leader(name for name in names if not FAMILIES[name].two_lobed)
         self.evidence, self.verdict = 0.0, "undecided"
         if self.pair is None or self.single is None:
             return
-        self.evidence = screening.scores[self.single] - screening.scores[self.pair]
-        best = screening.best(self.pair)
+        self.evidence = self.scores[self.single] - self.scores[self.pair]
+        best = joint.best(self.pair)
         if self.evidence > DECISIVE:
             covered = best.model.data.geometry.phase_gaps(best.parts.period).max() < _WIDEST_GAP
-            self.verdict = "binary" if covered or self.convex_delta_chi2 > _PROOF else self.verdict
-        elif self.evidence < -DECISIVE and self._has_no_hint_of_lobes(self.pair, singles):
+            if covered or self.convex_delta_chi2 > _PROOF:
+                self.verdict = "binary"
+        elif self.evidence < -DECISIVE and self._has_no_hint_of_lobes(self.pair):
             self.verdict = "single"
 
     @functools.cached_property
     def convex_delta_chi2(self) -> float:
         """By how much the best of all convex bodies fits worse than the pair."""
-        screening = self._screening
-        if self.pair is None or not (free := [n for n in screening.solutions if _is_free(n)]):
+        free = self._leader(n for n in self._singles if FAMILIES[n].free_form)
+        if self.pair is None or free is None:
             return 0.0
-        convex, pair = screening.best(free[0]), screening.best(self.pair)
+        convex, pair = self.joint.best(free), self.joint.best(self.pair)
         axes = {convex.parts.orientation, pair.parts.orientation}
-        least = min(data_misfit(convex), *(least_convex_misfit(convex, axis) for axis in axes))
-        return (least - data_misfit(pair)) / screening.inflation
+        least = min(convex.photometric_misfit, *(least_convex_misfit(convex, a) for a in axes))
+        return least - pair.photometric_misfit
 
     @property
     def two_lobes(self) -> str:
@@ -64,40 +71,14 @@ class Comparison:
         return "proved" if self.convex_delta_chi2 > _PROOF else "likely"
 
     @property
-    def criterion(self) -> str:
-        """The verdict and its reason, in one sentence."""
-        if self.pair is None or self.single is None:
-            return "Two lobes are not shown, since the constraints leave one kind of shape."
-        screening = self._screening
-        rivals = f"({self.pair} against {self.single}: 2 ln B = {self.evidence:.1f})"
-        if self.two_lobes == "proved":
-            return (
-                f"Two lobes are proved: no convex body fits, the best being worse than the "
-                f"{self.pair} model by {self.convex_delta_chi2:.0f} in χ²."
-            )
-        if self.verdict == "binary":
-            reason = "likely: they fit far better than any ordinary rock, though an odd one could"
-        elif self.verdict == "single":
-            reason = "not shown: one body fits far better"
-        elif self.evidence > DECISIVE:
-            reason = (
-                "not shown: they fit better, but too little of the turn is covered to trust that"
-            )
-        else:
-            reason = "not shown: one convex body explains the data about as well, or better"
-        bound = any(screening.best(name).model.priors for name in (self.pair, self.single))
-        given = "Given what was fixed or constrained, two" if bound else "Two"
-        return f"{given} lobes are {reason} {rivals}."
+    def _singles(self) -> list[str]:
+        return [name for name in self.scores if not FAMILIES[name].two_lobed]
 
-    def _has_no_hint_of_lobes(self, pair: str, singles: list[str]) -> bool:
+    def _has_no_hint_of_lobes(self, pair: str) -> bool:
         """Return whether a plain single body leads the pair: a free one can imitate any neck."""
-        scores = self._screening.scores
-        margin = 0 if isinstance(self._screening.best(pair).model.spin, Pole) else DECISIVE
-        return any(scores[n] < scores[pair] - margin for n in singles if not _is_free(n))
+        margin = 0 if isinstance(self.joint.best(pair).model.spin, Pole) else DECISIVE
+        plain = (name for name in self._singles if not FAMILIES[name].free_form)
+        return any(self.scores[name] < self.scores[pair] - margin for name in plain)
 
     def _leader(self, names: Iterable[str]) -> str | None:
-        return min(names, key=self._screening.scores.__getitem__, default=None)
-
-
-def _is_free(name: str) -> bool:
-    return FAMILIES[name].free_form and not FAMILIES[name].two_lobed
+        return min(names, key=self.scores.__getitem__, default=None)

@@ -1,7 +1,8 @@
-"""Fixed values and priors, applied to a vector of parameters.
+"""Fixed values and ranges, applied to a vector of parameters.
 
 One on a parameter narrows its bounds. One on a derived quantity, such as the density, defines a
-surface or a region, onto which vectors are moved by Newton's method.
+surface or a region, onto which vectors are moved by Newton's method. It binds only the shapes that
+have that quantity.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,7 +12,7 @@ import numpy as np
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.errors import InputError
 from pyroche.fitting.parameters import Parameter
-from pyroche.fitting.priors import Normal, Prior
+from pyroche.fitting.priors import Prior
 
 DIFFERENCE_STEP = 0.003  # of each parameter's scale
 
@@ -22,7 +23,7 @@ Measure = Callable[[Floats], Mapping[str, float]]
 
 
 class Constraints:
-    """The vectors that a model may take, and the residuals of its soft priors.
+    """The vectors that a model may take.
 
     Attributes
     ----------
@@ -40,60 +41,26 @@ class Constraints:
             [(p.low, p.high, p.scale) for p in parameters], dtype=float
         ).T
         self._cycles: list[tuple[int, float, float]] = []
-        # The user's prior on a parameter takes the place of its own.
-        self._direct = [
-            (k, p.prior) for k, p in enumerate(parameters) if p.prior.soft and p.name not in priors
-        ]
-        self._soft: dict[str, Prior] = {}
         self.derived: dict[str, Prior] = {}
         for name, prior in priors.items():
             self._add(name, prior, parameters)
         self.free = self.low < self.high
         self.reported = np.array([not parameter.nuisance for parameter in parameters])
-
-        normals = [(k, p) for k, p in self._direct if isinstance(p, Normal)]
-        self._direct = [(k, p) for k, p in self._direct if not isinstance(p, Normal)]
-        self._places = np.array([k for k, _ in normals], dtype=np.intp)
-        self._means, self._widths = (
-            np.array([(p.mean, p.width) for _, p in normals]).reshape(-1, 2).T
-        )
-        self.soft_count = len(normals) + len(self._direct) + len(self._soft)
         ends = np.array([(p.low, p.high) for p in self.derived.values()]).reshape(-1, 2).T
         self._least, self._most = ends
-
-    @property
-    def freedom(self) -> int:
-        """How many parameters are left to fit."""
-        return int(self.free.sum() - np.sum(self._least == self._most))
-
-    def residuals(self, vector: Floats) -> Floats:
-        """Return the residuals of the soft priors."""
-        normal = (vector[self._places] - self._means) / self._widths
-        if len(normal) == self.soft_count:
-            return np.asarray(normal)
-        values = self._measure(vector) if self._soft else {}
-        others = [prior.residual(vector[k]) for k, prior in self._direct]
-        others += [prior.residual(values[name]) for name, prior in self._soft.items()]
-        return np.concatenate([normal, others])
-
-    def residual_derivatives(self, vector: Floats) -> Floats:
-        """Return the derivatives of `residuals`, as (residual, parameter)."""
-        if len(self._places) < self.soft_count:
-            return self.derivatives(self.residuals, vector)
-        rows = np.zeros((self.soft_count, len(vector)))
-        rows[np.arange(self.soft_count), self._places] = self.free[self._places] / self._widths
-        return rows
 
     def steps(self, vector: Floats) -> Floats:
         """Return the step in each parameter for a forward difference within the bounds."""
         steps = np.minimum(DIFFERENCE_STEP * self.scales, (self.high - self.low) / 2)
         return np.asarray(np.where(vector + steps > self.high, -steps, steps))
 
-    def derivatives(self, function: Callable[[Floats], Floats], vector: Floats) -> Floats:
-        """Return forward differences as (value, parameter), with zeros for fixed parameters."""
+    def derivatives(
+        self, function: Callable[[Floats], Floats], vector: Floats, free: Booleans | None = None
+    ) -> Floats:
+        """Return forward differences as (value, parameter), with zeros for those not `free`."""
         here, steps = function(vector), self.steps(vector)
         rows = np.zeros((len(here), len(vector)))
-        for k in np.flatnonzero(self.free):
+        for k in np.flatnonzero(self.free if free is None else free):
             moved = vector.copy()
             moved[k] += steps[k]
             rows[:, k] = (function(moved) - here) / steps[k]
@@ -109,9 +76,9 @@ class Constraints:
         return slopes
 
     def derived_values(self, vector: Floats) -> Floats:
-        """Return the quantities that have a range in `derived`."""
+        """Return the quantities in `derived`. One that this shape lacks is put within its range."""
         values = self._measure(vector) if self.derived else {}
-        return np.array([values[name] for name in self.derived])
+        return np.array([values.get(name, prior.centre) for name, prior in self.derived.items()])
 
     def excess(self, values: Floats) -> Floats:
         """Return how far each of the derived values lies outside its range."""
@@ -146,7 +113,9 @@ class Constraints:
             vector[k] -= cycle * round((vector[k] - centre) / cycle)
         vector = np.clip(vector, self.low, self.high)
         scales = self.scales if movable is None else self.scales * movable
-        for _ in range(_NEWTON_STEPS * bool(self.derived)):
+        if not self.derived:
+            return vector
+        for _ in range(_NEWTON_STEPS):
             if self.allows(vector):
                 break
             moved = self._newton_step(vector, scales)
@@ -178,18 +147,14 @@ class Constraints:
         for k, parameter in enumerate(parameters):
             if name == parameter.name:
                 self._narrow(k, parameter, prior.low, prior.high)
-                self._direct += [(k, prior)] * prior.soft
                 if parameter.cycle:
                     self._cycles.append((k, prior.centre, parameter.cycle))
                 return
             if parameter.equivalent and name == parameter.equivalent[0]:
                 self._narrow(k, parameter, *map(parameter.equivalent[1], (prior.low, prior.high)))
-                break
-        else:
-            if np.isfinite([prior.low, prior.high]).any():
-                self.derived[name] = prior
-        if prior.soft:
-            self._soft[name] = prior
+                return
+        if np.isfinite([prior.low, prior.high]).any():
+            self.derived[name] = prior
 
     def _narrow(self, k: int, parameter: Parameter, low: float, high: float) -> None:
         slack = 1e-9 * parameter.scale  # an equivalent's own bound comes back with round-off

@@ -2,15 +2,15 @@
 
 import functools
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from pyroche.base.arrays import Floats
-from pyroche.fitting.families.base import Family, Surface
+from pyroche.fitting.families.base import Body, Family, Surface
 from pyroche.fitting.model.curves import PhaseGrid
 from pyroche.fitting.model.geometry import ObservingGeometry
+from pyroche.fitting.model.parts import Parts, Step
 from pyroche.fitting.model.phase_laws import PhaseLaw
 from pyroche.fitting.model.scattering import Scattering
 from pyroche.fitting.model.spin import Spin
@@ -25,65 +25,56 @@ _RENDERED = ("shape", "orientation", "scattering")  # what changes the flux in a
 
 
 class Resolution(NamedTuple):
-    """Tiles on each body, and a curve's nodes in each quarter turn."""
+    """How finely a model is rendered.
+
+    Attributes
+    ----------
+    tiles, nodes
+        On each body, and in each quarter turn of a curve.
+    quick
+        Whether a family may use `Family.quick_body`, which is good enough only for a search.
+    """
 
     tiles: int
     nodes: int
+    quick: bool = False
 
 
-ROUGH = Resolution(tiles=320, nodes=20)
-
-
-class Parts(NamedTuple):
-    """A model's parameters, by the component that declares them."""
-
-    shape: Values
-    orientation: Values
-    phase: float  # at the epoch, in turns
-    period: float
-    scattering: Values
-    phase_law: Values
-
-
-class Step(NamedTuple):
-    """One parameter moved a little: the component, its place there, by how much, and the result."""
-
-    component: str
-    place: int
-    size: float
-    parts: Parts
-
-
-@dataclass(frozen=True, eq=False)
-class Components:
-    """What a model is made of."""
-
-    family: Family
-    spin: Spin
-    scattering: Scattering
-    phase_law: PhaseLaw
+ROUGH = Resolution(tiles=320, nodes=20, quick=True)
 
 
 class LightModel:
     """The light of a model at some points. It keeps its last few renderings; threads may share it.
 
-    Where every point has the same aspect and phase angle, one curve is rendered and read at the
-    points' phases. Otherwise each point has its own view.
+    Where the system is rigid and every point has the same aspect and phase angle, one curve is
+    rendered and read at the points' phases. Otherwise each point has its own view.
     """
 
+    BLOCKS = (*_RENDERED, "phase", "period", "phase_law")  # the parameters that it depends on
+
     def __init__(
-        self, components: Components, geometry: ObservingGeometry, resolution: Resolution
+        self,
+        family: Family,
+        spin: Spin,
+        scattering: Scattering,
+        phase_law: PhaseLaw,
+        geometry: ObservingGeometry,
+        resolution: Resolution,
     ) -> None:
-        self._family, self._spin = components.family, components.spin
-        self._scattering, self._phase_law = components.scattering, components.phase_law
+        self._family, self._spin = family, spin
+        self._scattering, self._phase_law = scattering, phase_law
         self._geometry, self._resolution = geometry, resolution
         self._instants, self._exposure_weights = geometry.through_exposures(self._spin.period)
-        self._angle = geometry.shared_phase_angle
+        self._angle = geometry.shared_phase_angle if family.rigid else None
         # The caches hold no reference to the model, which is thus freed as soon as it is dropped.
-        self._body = functools.lru_cache(6)(
-            functools.partial(self._family.body, tiles=resolution.tiles)
-        )
+        self._new_body = _body_maker(family, resolution, self._instants.days)
+        self._body = functools.lru_cache(6)(self._new_body)
         self._rendered: dict[object, Floats] = {}
+
+    @property
+    def shares_curve(self) -> bool:
+        """Whether one curve serves every point, so that more points cost little."""
+        return self._angle is not None
 
     def magnitudes(self, parts: Parts) -> Floats:
         """Return each point's magnitude, averaged over its exposure, with no zero point."""
@@ -142,7 +133,7 @@ class LightModel:
         flux, rows = read(here), read(changes)
 
         # The phase and the period both only turn the body, so one difference serves for both.
-        if turning := [k for k, s in enumerate(steps) if s.component in ("phase", "period")]:
+        if turning := [k for k, s in enumerate(steps) if s.block in ("phase", "period")]:
             turned = parts._replace(phase=parts.phase + (turn := 1.2e-5))
             ahead = self._reader(turned, grid)(self.fluxes(turned, grid) @ surface.weights)
             for k in turning:
@@ -153,7 +144,7 @@ class LightModel:
         rows *= -MAGNITUDES_AN_E_FOLD / np.maximum(flux, FAINTEST_FLUX)
         terms = self.phase_terms(parts)
         for row, step in zip(rows, steps, strict=True):
-            if step.component in ("scattering", "phase_law"):
+            if step.block in ("scattering", "phase_law"):
                 row += (self.phase_terms(step.parts) - terms) / step.size
         return rows
 
@@ -167,22 +158,21 @@ class LightModel:
     ) -> Floats:
         views, changes = self._views(parts, grid), np.zeros((len(steps), len(here)))
         known: dict[int, Floats] = {}
-        if any(step.component == "shape" for step in steps):
+        if any(step.block == "shape" for step in steps):
             tiles = self._resolution.tiles
             known = self._family.flux_derivatives(parts.shape, tiles, views, surface)
 
         def change(step: Step) -> Floats:
-            component, place, size, moved = step
-            if component == "shape":
-                if place in known:
-                    return known[place]
-                body = self._family.body(moved.shape, self._resolution.tiles)
-                return (body.fluxes(views, surface.hapke) @ surface.weights - here) / size
-            weights = self._scattering.surface(moved.scattering).weights
-            return (self.fluxes(moved, grid) @ weights - here) / size
+            if step.block == "shape":
+                if step.place in known:
+                    return known[step.place]
+                fluxes = self._new_body(step.parts.shape).fluxes(views, surface.hapke)
+                return (fluxes @ surface.weights - here) / step.size
+            weights = self._scattering.surface(step.parts.scattering).weights
+            return (self.fluxes(step.parts, grid) @ weights - here) / step.size
 
         # Only a view for each point makes a rendering long enough to be worth a thread.
-        rows = [k for k, step in enumerate(steps) if step.component in _RENDERED]
+        rows = [k for k, step in enumerate(steps) if step.block in _RENDERED]
         found = (map if grid else parallel_map)(change, (steps[k] for k in rows))
         for k, row in zip(rows, found, strict=True):
             changes[k] = row
@@ -209,3 +199,10 @@ class LightModel:
             return values
 
         return read
+
+
+def _body_maker(family: Family, resolution: Resolution, days: Floats) -> Callable[[Values], Body]:
+    if not family.rigid:
+        return functools.partial(family.moving_body, tiles=resolution.tiles, days=days)
+    make = family.quick_body if resolution.quick else family.body
+    return functools.partial(make, tiles=resolution.tiles)

@@ -16,7 +16,7 @@ STUDENT_DEGREES = 4
 
 _LEAST_ALPHA_SPREAD = 0.1  # degrees RMS within curves, for the phase slope to be fitted
 _LEAST_SCATTER = 1e-4  # magnitudes: about the model's own error
-_PRIOR_POINTS = 3  # what the scatter of all the data counts for, in that of one curve
+_LEAST_KEPT = 8  # points of a thinned curve, so that its zero point absorbs little
 _MEDIAN_OF_CHI2 = 0.4549  # with one degree of freedom
 
 
@@ -101,10 +101,28 @@ class Observations:
         )
 
     def thinned(self, most: int) -> "Observations":
-        """Return at most so many points, spread evenly through the data."""
-        if len(self) <= most:
-            return self
-        return self.select(np.linspace(0, len(self) - 1, most).astype(np.intp))
+        """Return about so many points, if there are more."""
+        return self if len(self) <= most else self.select(self.thinning(most))
+
+    def thinning(self, most: int) -> Integers:
+        """Return about so many of the points, spread evenly through the data.
+
+        A curve says nothing until it has more points than its zero point absorbs. So a curve whose
+        share is only a few points is either left out or given more.
+        """
+        order, firsts = self._by_curve
+        counts = np.bincount(self.curve)
+        shares = (counts > 1) * counts * min(most / max(counts[counts > 1].sum(), 1), 1)
+        sizes = np.maximum(np.rint(shares), np.minimum(counts, _LEAST_KEPT)).astype(np.intp)
+        chances = np.minimum(shares / np.minimum(counts, _LEAST_KEPT), 1)
+        chosen = np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0) > 0
+        places = [
+            first + (2 * np.arange(size) + 1) * count // (2 * size)
+            for first, count, size in zip(
+                firsts[chosen], counts[chosen], sizes[chosen], strict=True
+            )
+        ]
+        return np.sort(order[np.concatenate(places)])
 
     def calibrate(self, model: Floats | float) -> Calibration:
         """Fit the zero points and the slope to a model's magnitudes."""
@@ -183,23 +201,6 @@ class Observations:
         from scipy.optimize import brentq
 
         return replace(self, scatter=brentq(excess, _LEAST_SCATTER, 2 * np.sqrt(squares.max())))
-
-    def with_errors_from(self, residuals: Floats, fitted: float) -> "Observations":
-        """Return the points with stated errors in place of the scatter, for each curve its own."""
-        if not self.scattered.any():
-            return self
-        variance = 1 / self.with_scatter_of(residuals, fitted).weights
-        if not self.robust:
-            squares = (
-                self.scattered * residuals**2 / variance * len(self) / max(len(self) - fitted, 1)
-            )
-            counts = np.bincount(self.curve, self.scattered)
-            ratios = (np.bincount(self.curve, squares) + _PRIOR_POINTS) / (counts + _PRIOR_POINTS)
-            own = np.maximum(
-                variance * ratios[self.curve], self.stated_variance + _LEAST_SCATTER**2
-            )
-            variance = np.where(self.scattered, own, variance)
-        return replace(self, stated_variance=variance, scattered=np.full(len(self), False))
 
     def linear_basis(self, weights: Floats) -> list[tuple[Integers, Floats]]:
         """Return the linear terms, made orthonormal under `weights`, as (points, values)."""

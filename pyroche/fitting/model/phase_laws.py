@@ -13,7 +13,10 @@ from pyroche.fitting.parameters import Parameter, Quantity, Values, named
 from pyroche.light.phase_functions import g1_g2_from_g12, hg1g2_basis, hg_basis
 
 PHASE_SLOPE = Parameter(
-    *("phase_slope", -1, 1, 0.002),
+    "phase_slope",
+    low=-1,
+    high=1,
+    scale=0.002,
     unit="mag/deg",
     meaning="the mean dimming with phase angle, beyond the scattering law's own",
 )

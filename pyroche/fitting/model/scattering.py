@@ -13,7 +13,10 @@ from pyroche.light.hapke import PUBLISHED, w_for_albedo
 from pyroche.light.spheres import hapke_sphere_fluxes, mixable_sphere_fluxes
 
 LAMBERT_FRACTION = Parameter(
-    *("lambert_fraction", 0, 1, 0.15),
+    "lambert_fraction",
+    low=0,
+    high=1,
+    scale=0.15,
     meaning="limb darkening: 0 for a dark surface (Lommel-Seeliger), 1 for a bright one (Lambert)",
 )
 HAPKE = (
@@ -55,6 +58,10 @@ class Scattering(ABC):
     @abstractmethod
     def sphere(self, values: Values, phase_angles: Floats) -> Floats:
         """Return the flux of the unit sphere at each phase angle, in degrees."""
+
+    def sphere_magnitude(self, values: Values) -> float:
+        """Return the magnitude of the unit sphere at opposition, with no zero point."""
+        return float(-2.5 * np.log10(self.sphere(values, np.zeros(1))[0]))
 
     def quantities(self, values: Values) -> dict[str, float]:
         """Return what a fit reports."""

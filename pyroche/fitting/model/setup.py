@@ -6,15 +6,17 @@ import numpy as np
 
 from pyroche.errors import InputError
 from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.measurements.base import Measurement
+from pyroche.fitting.measurements.photometry import LightCurves
 from pyroche.fitting.model import phase_laws
-from pyroche.fitting.model.geometry import NEGLIGIBLE_PHASE_ANGLE, view_swing
-from pyroche.fitting.model.light import Components
+from pyroche.fitting.model.geometry import view_swing
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.model.phase_laws import PHASE_LAWS, PHASE_SLOPE, PhaseLaw
 from pyroche.fitting.model.scattering import scattering_of
-from pyroche.fitting.model.sizes import choose_size_scale
+from pyroche.fitting.model.sizes import Brightness, choose_size
 from pyroche.fitting.model.spin import ASPECT, PERIOD, POLE, OneAspect, Pole
+from pyroche.fitting.model.system import System
 from pyroche.fitting.parameters import Quantity
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
@@ -38,20 +40,24 @@ class Setup:
     ----------
     reduced : Photometry
     data : Observations
-    warnings, notes : lists of str
-        What could not be done as asked, and what was assumed.
+    others : tuple of Measurement
+        Any data besides the photometry.
+    brightness : Brightness or None
+        None unless the photometry can tie a size to an albedo.
     """
 
     def __init__(
-        self, reduced: Photometry, settings: Settings, choices: Choices | None = None
+        self,
+        reduced: Photometry,
+        settings: Settings,
+        others: tuple[Measurement, ...] = (),
+        choices: Choices | None = None,
     ) -> None:
-        self.reduced, self.settings = reduced, settings
+        self.reduced, self.settings, self.others = reduced, settings, others
         pole = choices.pole if choices else _wants_pole(reduced, settings)
         self.data = Observations.of(reduced, settings, pole)
         self._scattering = scattering_of(settings.law, settings.albedo)
-        self._size_scale, self.warnings = choose_size_scale(
-            reduced, settings.albedo, settings.solar_magnitude
-        )
+        self.brightness = Brightness.of(reduced, settings.solar_magnitude)
         self.choices = choices or Choices(pole, self._chosen_phase_law())
         self._phase_law, slope = self._phase_law_and_slope()
         self.data = replace(self.data, slope=slope)
@@ -59,42 +65,45 @@ class Setup:
 
     def model(self, family: str, period: float) -> Model:
         """Return a family's model, with those constraints whose names it has."""
+        return self.completed(self.search_model(family, period))
+
+    def search_model(self, family: str, period: float) -> Model:
+        """Return a model of the photometry alone, with no size."""
         kind = Pole if self.choices.pole else OneAspect
         spin = kind(period, self.period_range, self.data.geometry.half_span)
-        components = Components(FAMILIES[family](), spin, self._scattering, self._phase_law)
-        model = Model(components, self.data, size_scale=self._size_scale)
-        if not (constraints := self.settings.constraints):
-            return model
-        known = self.constrainable(model)
-        # A range for the period is in the spin already, and a fixed slope is in the data.
-        applied = {PERIOD.name: True, PHASE_SLOPE.name: not self._phase_law.parameters}
-        priors = {
-            n: p for n, p in constraints.items() if n in known and (p.soft or not applied.get(n))
-        }
-        return replace(model, priors=priors)
+        system = System(FAMILIES[family](), spin, self._scattering, self._phase_law)
+        return self._constrained(Model(system, LightCurves(self.data)))
+
+    def completed(self, model: Model) -> Model:
+        """Return a search's model with all the points, the other measurements and the size."""
+        size = choose_size(
+            model.family,
+            model.layout.quantities(model.layout.example),
+            self.settings.constraints,
+            self.settings.albedo,
+            self.brightness,
+            is_measured=any(other.needs_size for other in self.others),
+        )
+        system = model.system if size == model.system.size else replace(model.system, size=size)
+        return self._constrained(Model(system, LightCurves(self.data), self.others))
 
     def constrainable(self, model: Model) -> dict[str, Quantity]:
         """Return what can be fixed or given a prior in a model, by name."""
         layout = model.layout
-        middle = np.array([np.clip(0, p.low, p.high) for p in layout.parameters])
-        shown = layout.quantities(middle)
-        if self._size_scale:
-            shown |= self._size_scale.sizes(shown, np.zeros(self.data.linear_terms), 1.0)
-        names = [*shown, *(p.name for p in layout.parameters if not p.nuisance and p.meaning)]
-        names += [PHASE_SLOPE.name] * (not self._phase_law.parameters)
+        names = list(layout.quantities(layout.example, model.system.size.brightness and 0.0))
+        names += [p.name for p in layout.parameters if not p.nuisance and p.meaning]
+        if not self._phase_law.parameters:
+            names.append(PHASE_SLOPE.name)
         return {name: layout.glossary[name] for name in names}
 
-    @property
-    def notes(self) -> list[str]:
-        """What had to be assumed about the geometry and the phase curve."""
-        notes = [] if self.choices.pole else _aspect_notes(self.reduced, self.data)
-        if self._phase_law.whole_curve and self.settings.phase_law is None:
-            alpha = self.data.geometry.alpha
-            notes.append(
-                f"the phase angles run from {alpha.min():.1f}° to {alpha.max():.1f}°, so the "
-                f"{self._phase_law.name} phase law was fitted (--phase-law)"
-            )
-        return notes
+    def _constrained(self, model: Model) -> Model:
+        if not (given := self.settings.constraints):
+            return model
+        # A range for the period is in the spin already, and a fixed slope is in the data.
+        applied = {PERIOD.name} if self._phase_law.parameters else {PERIOD.name, PHASE_SLOPE.name}
+        known = self.constrainable(model)
+        priors = {n: p for n, p in given.items() if n in known and (p.soft or n not in applied)}
+        return replace(model, priors=priors)
 
     def _chosen_phase_law(self) -> str:
         settings, alpha = self.settings, self.data.geometry.alpha
@@ -156,33 +165,3 @@ def _wants_pole(data: Photometry, settings: Settings) -> bool:
             "give an ephemeris (--ephemeris)"
         )
     return swing is not None and swing > POLE_SWING if asked is None else asked
-
-
-def _aspect_notes(reduced: Photometry, data: Observations) -> list[str]:
-    geometry, notes = data.geometry, []
-    if reduced.alpha is None:
-        notes.append("the data have no phase angle: the Sun was taken to be behind the observer")
-    elif geometry.alpha.max() > NEGLIGIBLE_PHASE_ANGLE:
-        notes.append(
-            f"the phase angle reaches {geometry.alpha.max():.1f}°: Sun and observer were taken to "
-            "be equally far from the spin axis, and the aspect is that of the line midway between "
-            "them"
-        )
-    return notes
-
-
-def aspect_warnings(setup: Setup) -> list[str]:
-    """Say where one aspect may not do for all the data."""
-    reduced, span = setup.reduced, 2 * setup.data.geometry.half_span
-    if setup.choices.pole:
-        return []
-    if (swing := view_swing(reduced)) is not None:
-        asked = f"the view swings by {swing:.0f}°, but one aspect was fitted, as asked"
-        return [asked] * (swing > POLE_SWING)
-    # A distant body moves too little along its orbit for the aspect to change much.
-    degrees = np.inf if reduced.r is None else 360 * span / 365.25 / np.nanmin(reduced.r) ** 1.5
-    assumed = (
-        f"one aspect was taken to hold for all {span:.0f} days of data; with an ephemeris "
-        "(--ephemeris) the pole is fitted where the view changes"
-    )
-    return [assumed] * bool(span > 60 and degrees >= POLE_SWING / 4)

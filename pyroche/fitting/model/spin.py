@@ -15,7 +15,10 @@ from pyroche.light.views import Views, about_bisector, from_spin, pole_frame
 
 PERIOD = Quantity("period", 0.01, 1e6, unit="h", meaning="of a full turn, with two maxima")
 ASPECT = Parameter(
-    *("aspect", 0, 180, 2),
+    "aspect",
+    low=0,
+    high=180,
+    scale=2,
     unit="deg",
     meaning="between the spin axis and the line of sight; 90 is edge-on",
     prior=Isotropic(equator=90),
@@ -25,7 +28,10 @@ POLE = (
         "pole_longitude", scale=3, unit="deg", meaning="of the spin axis, ecliptic J2000", cycle=360
     ),
     Parameter(
-        *("pole_latitude", -90, 90, 3),
+        "pole_latitude",
+        low=-90,
+        high=90,
+        scale=3,
         unit="deg",
         meaning="of the spin axis; negative is retrograde",
         prior=Isotropic(equator=0),

@@ -2,9 +2,8 @@
 
 from pyroche.fitting.estimates import Alias
 from pyroche.fitting.inference.intervals import Region
-from pyroche.fitting.search.least_squares import Solution
 from pyroche.fitting.search.quality import Quality
-from pyroche.fitting.search.solutions import distinct, same_period
+from pyroche.fitting.search.solutions import Solution, distinct, same_period
 
 # A solution whose χ² is within this of the best's is not ruled out: three sigma.
 RIVAL_CHI2 = 9.0
@@ -30,7 +29,7 @@ def aliases_of(region: Region, quality: Quality) -> tuple[Alias, ...]:
     untested = quality.correlation > 0 or empty_share(best) > MUCH_EMPTY
     for other in distinct([best, *region.others], same_period):
         if not same_period(other, best):
-            excess = excess_of(other, region)
+            excess = region.excess(other)
             unsure = untested and other.misfit < 2 * best.misfit and excess < _DECISIVE_CHI2
             periods = other.parts.period, best.parts.period
             related = relation(*periods, 2 * best.model.spin.half_span)
@@ -42,11 +41,6 @@ def empty_share(solution: Solution) -> float:
     """Return the share of the turn that lies in wide gaps between the points."""
     gaps = solution.model.data.geometry.phase_gaps(solution.parts.period)
     return float(gaps[gaps > _WIDE_GAP].sum())
-
-
-def excess_of(other: Solution, region: Region) -> float:
-    """Return how much worse a solution fits, in χ² as scaled for the intervals."""
-    return max(other.misfit - region.best.misfit, 0) / region.delta_chi2
 
 
 def relation(period: float, best: float, span: float) -> str:

@@ -1,53 +1,53 @@
 """From a family's confidence region to its result. Nothing is optimised here."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from pyroche.fitting.estimates import (
-    Estimate,
-    MirrorPole,
-    ZeroPoint,
-    spanning,
-    with_longitude_wrapped,
-    without_round_off,
-)
+from pyroche.fitting.estimates import Estimate, MirrorPole, Posterior, ZeroPoint
+from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.intervals import Region
-from pyroche.fitting.inference.linear_terms import linear_errors
-from pyroche.fitting.model.setup import Setup, aspect_warnings
-from pyroche.fitting.results import warnings
-from pyroche.fitting.results.aliases import aliases_of, excess_of
+from pyroche.fitting.inference.pole_errors import with_shape_error
+from pyroche.fitting.results import assumptions, comparisons, warnings
+from pyroche.fitting.results.advice import advice
+from pyroche.fitting.results.aliases import aliases_of
 from pyroche.fitting.results.diagnosis import find_cause
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.signal import has_signal
 from pyroche.fitting.results.state import FitState
-from pyroche.fitting.search.poles import PoleGuess
+from pyroche.fitting.search.joint_fit import JointFit
 from pyroche.fitting.search.quality import assess
-from pyroche.fitting.search.solutions import is_mirror
-from pyroche.native.threads import parallel_map
 
 
-def assemble(setup: Setup, region: Region, pole_guesses: list[PoleGuess]) -> Fit:
-    """Return one family's result."""
-    best, model, reduced = region.best, region.best.model, setup.reduced
-    quality = replace(assess(best), inflation=region.delta_chi2)
-    parameters, mirror = estimates(region), _mirror_pole(region)
+def assemble(
+    joint: JointFit,
+    region: Region,
+    conclusions: Conclusions | None = None,
+    posterior: Posterior | None = None,
+) -> Fit:
+    """Return one family's result, with what all the families say if they were compared."""
+    setup, best, model = joint.setup, region.best, region.best.model
+    name, reduced, quality = model.family.name, setup.reduced, assess(best)
+    parameters = region.estimates
+    if conclusions:
+        parameters = with_shape_error(parameters, best, conclusions.comparison)
     aliases, signal = aliases_of(region, quality), has_signal(best, quality)
-    # Where the errors come from the residuals, χ² cannot show that anything is wrong.
-    doubtful = quality.poor or not signal or model.data.scattered.any()
-    cause = find_cause(best, quality, setup) if doubtful else None
-    diagnosis, advice = warnings.about_quality(quality, cause, signal)
-    doubts = signal * [
+    cause = find_cause(best, quality, signal, joint)
+
+    doubts = [
         *warnings.about_period(best, parameters["period"], aliases),
         *warnings.about_priors(model, parameters),
         *model.family.warnings(parameters),
-        *warnings.about_rivals(region, parameters, mirror),
+        *warnings.about_poles(region),
+        *warnings.about_shapes(region, parameters),
         *warnings.about_slope(model, parameters, setup.settings),
+        *(_about_others(name, parameters, conclusions) if conclusions else ()),
     ]
     bands = reduced.band[np.unique(reduced.curve, return_index=True)[1]].tolist()
+    zero_points = model.calibration(best.vector).zero_points.tolist()
     turn = best.parts.phase - round(best.parts.phase)
     return Fit(
-        model=model.family.name,
+        model=name,
         parameters=parameters,
         points=len(reduced),
         chi2=quality.chi2,
@@ -59,45 +59,55 @@ def assemble(setup: Setup, region: Region, pole_guesses: list[PoleGuess]) -> Fit
         bic=quality.bic,
         at_roche_limit=model.family.at_roche_limit(parameters),
         epoch=model.data.epoch - turn * best.parts.period / 24,
-        zero_points=tuple(
-            map(ZeroPoint, bands, model.calibration(best.vector).zero_points.tolist())
-        ),
+        zero_points=tuple(map(ZeroPoint, bands, zero_points)),
         aliases=aliases,
-        mirror_pole=mirror,
+        mirror_pole=_mirror_pole(region),
         has_signal=signal,
-        diagnosis=diagnosis,
-        warnings=(*advice, *doubts, *aspect_warnings(setup), *setup.warnings, *reduced.warnings),
+        diagnosis=cause.diagnosis if cause else None,
+        warnings=(
+            *([advice(cause, quality, reduced)] if cause else ()),
+            *(doubts if signal else ()),
+            *assumptions.about_aspect(setup),
+            *assumptions.about_brightness(model, setup),
+            *reduced.warnings,
+            *warnings.about_posterior(posterior),
+        ),
         notes=(
-            *warnings.routine_notes(best, quality, setup),
-            *setup.notes,
+            *assumptions.notes(best, quality, setup),
             *(note for note in reduced.notes if note not in reduced.warnings),
         ),
-        _state=FitState.of(setup, region, np.array([(*g.pole, g.chi2) for g in pole_guesses])),
+        posterior=posterior,
+        _state=FitState.of(setup, region, joint.minima[name].pole_guesses),
+        **(_shared_fields(conclusions) if conclusions else {}),
     )
 
 
-def estimates(region: Region) -> dict[str, Estimate]:
-    """Return each reported quantity, with its span over the boundary."""
-    model = region.best.model
-    values, *around = parallel_map(model.measures, [region.best.vector, *region.boundary])
-    found = {
-        name: spanning(value, (row[name] for row in around), model.layout.glossary[name].unit)
-        for name, value in values.items()
+def _about_others(
+    name: str, parameters: dict[str, Estimate], conclusions: Conclusions
+) -> list[str]:
+    joint, found = conclusions.joint, []
+    if joint.best(name).model.family.at_roche_limit(parameters):
+        found += comparisons.about_contact(name, joint)
+    found += comparisons.about_densities(conclusions)
+    found += comparisons.about_own_density(parameters)
+    if joint.setup.settings.model == name:  # or else the verdict leads the result
+        found += comparisons.about_other_kind(name, conclusions.comparison)
+    return found
+
+
+def _shared_fields(conclusions: Conclusions) -> dict[str, Any]:
+    """Return the fields of `Fit` that are the same for every family."""
+    return {
+        "density_range": conclusions.density_range,
+        "measured_density": conclusions.measured_density,
+        "verdict": conclusions.comparison.verdict,
+        "two_lobes": conclusions.comparison.two_lobes,
+        "criterion": comparisons.criterion(conclusions.comparison),
     }
-    for name, error in linear_errors(model, values).items():
-        found[name] = found[name]._widened(error * np.sqrt(region.delta_chi2))
-    if model.constraints.derived:
-        found = {name: without_round_off(estimate) for name, estimate in found.items()}
-    for name, prior in model.priors.items():
-        if name in found and prior.low == prior.high:
-            found[name] = replace(found[name], value=prior.low, low=prior.low, high=prior.low)
-    withheld = model.family.withheld(found)
-    return with_longitude_wrapped({n: e for n, e in found.items() if n not in withheld})
 
 
 def _mirror_pole(region: Region) -> MirrorPole | None:
-    for other in region.others:
-        if is_mirror(other, region.best):
-            longitude, latitude = other.parts.orientation
-            return MirrorPole(longitude % 360, latitude, excess_of(other, region))
-    return None
+    if region.mirror is None:
+        return None
+    longitude, latitude = region.mirror.parts.orientation
+    return MirrorPole(longitude % 360, latitude, region.excess(region.mirror))

@@ -1,7 +1,6 @@
 """Why a fit is poor. Each usual cause is tested by undoing it, and seeing whether that helps."""
 
 import functools
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,11 +8,18 @@ import numpy as np
 
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.errors import InputError
+from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.measurements.photometry import LightCurves
+from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.model.setup import Setup
+from pyroche.fitting.model.sizes import Size
+from pyroche.fitting.results import causes
+from pyroche.fitting.results.causes import Cause
 from pyroche.fitting.results.signal import FALSE_ALARM, rotation_alone
 from pyroche.fitting.search import fourier
-from pyroche.fitting.search.least_squares import Solution, least_squares
+from pyroche.fitting.search.joint_fit import JointFit
+from pyroche.fitting.search.least_squares import least_squares
 from pyroche.fitting.search.periodogram import (
     about_seasons,
     candidate_periods,
@@ -22,27 +28,20 @@ from pyroche.fitting.search.periodogram import (
     periodogram,
 )
 from pyroche.fitting.search.quality import Quality
+from pyroche.fitting.search.solutions import Solution
 from pyroche.fitting.settings import REFINE_WITHIN
-from pyroche.photometry import Photometry
-from pyroche.photometry.notes import counted, listed
 from pyroche.photometry.points import nights
-from pyroche.photometry.reductions import distance_modulus, light_time
+from pyroche.photometry.reductions import distance_modulus
 
 _CURED = 0.5  # a cure must leave at most this share of χ² for each degree of freedom
 _OUTLIER_SIGMAS = 5.0  # which one point in two million exceeds by chance
 _MOST_OUTLIERS = 0.1  # of the points
 _LEAST_POINTS_A_NIGHT = 4  # on average; with fewer, free zero points would absorb any curve
 _STRONG = 0.3  # the share of the variance in a sinusoid that is the curve's main term
+_FAR_WORSE = 100.0  # in χ²: ten sigma
 _SAME_PERIOD = 0.01
 _FLUX_POINTS = 600
 _SIGMAS_A_DEVIATION = 1.4826  # the standard deviation over the median absolute one
-
-
-class Cause(NamedTuple):
-    """A word for `Fit.diagnosis`, and what to tell the user."""
-
-    name: str
-    advice: str
 
 
 class _Trial(NamedTuple):
@@ -56,18 +55,38 @@ class _Trial(NamedTuple):
         return self.chi2 / max(self.dof, 1)
 
 
-def find_cause(best: Solution, quality: Quality, setup: Setup) -> Cause | None:
-    """Return the first of the usual causes whose cure fits far better, if there is one."""
-    case = _Case(best, quality, setup)
-    periods = case.period_in_days, case.factor_of_two, case.other_period, case.drift
-    tests = case.outliers, case.jumps, *periods, case.fluxes
-    return next(filter(None, (test() for test in tests)), None)
+def find_cause(best: Solution, quality: Quality, signal: bool, joint: JointFit) -> Cause | None:
+    """Return what is wrong with a fit, if anything: the first cause whose cure fits far better."""
+    # Where the errors come from the residuals, χ² cannot show that anything is wrong.
+    if signal and not quality.poor and not best.model.data.scattered.any():
+        return None
+    case, better = _Case(best, quality, joint.setup), _better_family(best, joint)
+    if found := case.outliers() or case.jumps():
+        return better or found  # what looks like these may be part of another family's curve
+    tests = case.period_in_days, case.factor_of_two, case.other_period, case.drift, case.fluxes
+    if found := next(filter(None, (test() for test in tests)), None):
+        return found
+    if not signal:
+        return causes.NoSignal()
+    if quality.correlation:
+        return causes.Correlated()
+    if not quality.poor:
+        return None
+    if best.model.data.scattered.any():  # then only another family can have shown it to be poor
+        return causes.OtherFamily(min(joint.qualities, key=lambda name: joint.qualities[name].bic))
+    return better or causes.SmallErrors()
 
 
-def dates_of(data: Photometry, points: Booleans) -> str:
-    """Return some points' Julian dates as an observer records them, before any light time."""
-    arrivals = data.time + np.nan_to_num(light_time(data)) * data.light_time_corrected
-    return "JD " + listed(f"{date:.4f}" for date in arrivals[points])
+def _better_family(best: Solution, joint: JointFit) -> Cause | None:
+    """Return the smooth family that fits within the stated errors, where this one is far worse."""
+    if best.model.data.scattered.any():
+        return None
+    for other in sorted(joint.qualities, key=lambda name: joint.qualities[name].bic):
+        family = FAMILIES[other]
+        fits = not (family.free_form or family.approximate or joint.qualities[other].poor)
+        if fits and joint.delta_chi2(best.model.family.name, other) > _FAR_WORSE:
+            return causes.OtherFamily(other)
+    return None
 
 
 class _Case:
@@ -82,9 +101,9 @@ class _Case:
         self._data = data = replace(rotation_alone(best), robust=False)
         self._period, self._flat = best.parts.period, data.calibrate(0.0).residuals
         self._fitted = len(data) - quality.outliers - quality.dof
-        chi2 = float(data.weights @ best.residuals**2)
-        self._model = _Trial(self._period, best.residuals, chi2, len(data) - self._fitted)
-        self._follows = _bulk(best.residuals) < 0.5 * _bulk(self._flat)
+        chi2 = float(data.weights @ best.magnitude_residuals**2)
+        self._model = _Trial(self._period, best.magnitude_residuals, chi2, len(data) - self._fitted)
+        self._follows = _bulk(best.magnitude_residuals) < 0.5 * _bulk(self._flat)
         wrong = quality.poor or quality.correlation > 0 or not self._follows
         self._uses_series = wrong and data.geometry.ecliptic is None
         self._given = self._settings.period or self._period
@@ -101,28 +120,16 @@ class _Case:
         rival = _CURED * harmonic_powers(data, self._period).max()
         if power < rival or not self._is_strong(power, span):
             return None
-        return Cause(
-            "period in days",
-            f"the period looks like one in days, but must be in hours: the data repeat in "
-            f"{hours:.6g} h, so try --period {hours:.6g} --refine-period",
-        )
+        return causes.PeriodInDays(hours)
 
     def factor_of_two(self) -> Cause | None:
         """Test for a curve with one maximum a turn, or four."""
         period = self._given
         once, twice, four_times = harmonic_powers(self._data, period)
         if once > 2 * twice and self._is_strong(once):
-            return Cause(
-                "period",
-                f"the data have one maximum in {period:.6g} h, which looks like half the true "
-                f"period: a full turn has two maxima, so try --period {2 * period:.6g}",
-            )
+            return causes.WrongCountOfMaxima(period, maxima=1)
         if four_times > 3 * twice and self._is_strong(four_times):
-            return Cause(
-                "period",
-                f"the data have four maxima in {period:.6g} h, which looks like twice the true "
-                f"period: try --period {period / 2:.6g}",
-            )
+            return causes.WrongCountOfMaxima(period, maxima=4)
         return None
 
     def other_period(self) -> Cause | None:
@@ -130,11 +137,8 @@ class _Case:
         found, span = self._at_any_period, (self._settings.min_period, self._settings.max_period)
         if not found or not self._cures(found, fourier.independent_periods(self._data, span)):
             return None
-        close = abs(found.period / self._period - 1) < REFINE_WITHIN
-        return Cause(
-            "period",
-            f"a period of {found.period:.6g} h fits far better than the one given: "
-            + ("add --refine-period" if close else "leave out --period to search for it"),
+        return causes.OtherPeriod(
+            found.period, abs(found.period / self._period - 1) < REFINE_WITHIN
         )
 
     def drift(self) -> Cause | None:
@@ -143,14 +147,14 @@ class _Case:
         if model.spin.period_range or not self._follows:
             return None
         slopes = model.magnitudes(model.turned(vector, 1e-3)) - model.magnitudes(vector)
-        rows = np.array([self._best.residuals, slopes, slopes * self._data.geometry.days])
+        rows = np.array([self._best.magnitude_residuals, slopes, slopes * self._data.geometry.days])
         values, *terms = fourier.without_linear_terms(self._data, rows)
         left = values - np.linalg.lstsq(np.transpose(terms), values)[0] @ terms
         chi2, gain = float(left @ left), float(values @ values - left @ left)
         chance = fourier.false_alarm(gain, 1, chi2, self._model.dof)
         if gain < _STRONG * self._model.chi2 or chance > FALSE_ALARM:
             return None
-        return Cause("period", "the curve drifts in phase at the period given: add --refine-period")
+        return causes.Drift()
 
     def outliers(self) -> Cause | None:
         """Test for a few points that lie far from the rest."""
@@ -158,7 +162,9 @@ class _Case:
         if self._settings.loss == "robust":
             return None
         # An outlier with a small error draws the model to itself, and shows only in the data.
-        far = _is_far(self._best.residuals) | _is_far(self._best.residuals * data.weights**0.5)
+        far = _is_far(self._best.magnitude_residuals) | _is_far(
+            self._best.magnitude_residuals * data.weights**0.5
+        )
         if not self._follows:
             far |= _is_far(self._flat)
         if not 0 < far.sum() <= 2 * most:
@@ -171,13 +177,8 @@ class _Case:
             found, float(len(data)) ** min(far.sum(), 3)
         ):
             return None
-        return Cause(
-            "outliers",
-            f"the rest of the data disagree with {counted(far.sum(), 'outlier')}, at "
-            f"{dates_of(self._reduced, far)}, by up to {np.abs(found.residuals[far]).max():.2f} "
-            f"mag: use --loss robust, or remove {'them' if far.sum() > 1 else 'it'}"
-            + self._new_period(found),
-        )
+        farthest = float(np.abs(found.residuals[far]).max())
+        return causes.Outliers(far, farthest, self._new_period(found))
 
     def jumps(self) -> Cause | None:
         """Test for zero points that differ from night to night."""
@@ -194,14 +195,7 @@ class _Case:
             return None
         if self._at_any_period and self._at_any_period.variance < found.variance:
             return None
-        # The reader says so where a column looks like the names of sessions.
-        options = re.findall(r"--columns curve=\S+", " ".join(self._reduced.notes))
-        option = next((o for o in options if "=nights" not in o), "--columns curve=nights")
-        return Cause(
-            "jumps",
-            "the zero point jumps between nights or sessions: give each its own with "
-            f"{option}{self._new_period(found)}",
-        )
+        return causes.Jumps(self._new_period(found))
 
     def fluxes(self) -> Cause | None:
         """Test for fluxes that were read as magnitudes, which turns the curve upside down."""
@@ -218,20 +212,15 @@ class _Case:
             stated_variance=factor**2 / data.weights,
             scattered=np.full(len(data), False),
         )
-        model = replace(best.model, data=converted.thinned(_FLUX_POINTS), priors={})
-        starts = (model.turned(best.vector, turn) for turn in (0.25, -0.25))
+        model = _photometry_alone(best.model, converted)
+        vector = model.layout.vector(best.parts._replace(size=()))
+        starts = (model.turned(vector, turn) for turn in (0.25, -0.25))
         found = min(least_squares(model, start, 1.0, 12).misfit for start in starts)
-        before = replace(model, data=data.thinned(_FLUX_POINTS)).misfit(best.vector)
+        before = _photometry_alone(best.model, data).misfit(vector)
         flat = model.data.normalised(model.data.calibrate(0.0).residuals)
         if found > _CURED * min(before, _CURED * float(flat @ flat)):
             return None
-        names = {origin.columns.get("mag") for origin in reduced.origins}
-        column = names.pop() if len(names) == 1 else None
-        return Cause(
-            "fluxes",
-            "the values look like fluxes, not magnitudes: the curve fits far better the other way "
-            f"up, so try --columns flux={column or 'NAME'}",
-        )
+        return causes.Fluxes()
 
     @functools.cached_property
     def _at_any_period(self) -> _Trial | None:
@@ -250,7 +239,7 @@ class _Case:
         return self._refit(self._data)
 
     def _refit(self, data: Observations) -> _Trial:
-        residuals = replace(data, mag=self._best.residuals).calibrate(0.0).residuals
+        residuals = replace(data, mag=self._best.magnitude_residuals).calibrate(0.0).residuals
         dof = self._model.dof - int(data.curve.max() - self._data.curve.max())
         trials = [_Trial(self._period, residuals, float(data.weights @ residuals**2), dof)]
         if self._uses_series:
@@ -272,14 +261,19 @@ class _Case:
         chance = fourier.false_alarm(power, terms, total - power, dof, trials)
         return power > _STRONG * total and chance < FALSE_ALARM
 
-    def _new_period(self, found: _Trial) -> str:
-        moved = abs(found.period / self._period - 1) > _SAME_PERIOD
-        return f"; the period is then near {found.period:.2f} h" * moved
+    def _new_period(self, found: _Trial) -> float | None:
+        return found.period if abs(found.period / self._period - 1) > _SAME_PERIOD else None
+
+
+def _photometry_alone(model: Model, data: Observations) -> Model:
+    """Return the same shapes with no size or priors, for a few of some other points."""
+    photometry = LightCurves(data.thinned(_FLUX_POINTS), model.photometry.resolution)
+    return Model(replace(model.system, size=Size()), photometry)
 
 
 def _series(data: Observations, period: float) -> _Trial:
     count = np.clip((len(data) - data.linear_terms) // 8, 1, len(fourier.HARMONICS))
-    found = fourier.fit_series(data, period, fourier.HARMONICS[:count])
+    found = fourier.SeriesFit(data, fourier.HARMONICS[:count]).at(period)
     return _Trial(period, found.residuals, found.chi2, found.dof)
 
 

@@ -8,24 +8,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyroche.base import documents, files, progress
+from pyroche.base import checks, documents, files, progress
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.base.documents import Document
 from pyroche.base.memory import memory_for
 from pyroche.fitting.estimates import (
     Alias,
     Estimate,
+    MeasuredDensity,
     MirrorPole,
     Posterior,
     ZeroPoint,
     read_estimates,
 )
 from pyroche.fitting.results import migration, summary
-from pyroche.fitting.results.observables import observables
+from pyroche.fitting.results.assumptions import largest
+from pyroche.fitting.results.observables import observables, unit_of
 from pyroche.fitting.results.prediction import Prediction, predict
 from pyroche.fitting.results.predictor import Predictor, checked_dates
 from pyroche.fitting.results.state import FitState
-from pyroche.fitting.results.warnings import largest
 from pyroche.geophysics.densities import DensityRange
 from pyroche.native.threads import serial_blas
 from pyroche.photometry import Photometry
@@ -39,6 +40,8 @@ class Fit:
     Attributes
     ----------
     model : str
+    measured_density : MeasuredDensity or None
+        None unless an orbit, or a mass with a size, measures the density.
     density_range : DensityRange or None
         The densities at which some shape that fits the data, of any family, can stand. None only
         in a fit that was saved in format 1.
@@ -57,7 +60,7 @@ class Fit:
     rms : float
         Of the residuals, in magnitudes.
     scatter : float or None
-        The extra scatter in magnitudes, where it was fitted.
+        The extra scatter in magnitudes, where it was fitted: that of the model that fits best.
     outliers : int
         Points beyond four sigma, which the robust loss leaves out of χ² and `dof`.
     bic : float
@@ -74,9 +77,10 @@ class Fit:
     mirror_pole : MirrorPole or None
     posterior : Posterior or None
     verdict : str or None
-        With model="all": "binary", "single" or "undecided".
+        "binary", "single" or "undecided", whichever model is reported. None in a fit that an
+        earlier release saved without model="all".
     two_lobes : str or None
-        With model="all": "proved" (no convex body fits), "likely" or "not shown".
+        "proved" (no convex body fits), "likely" or "not shown".
     criterion : str or None
         The verdict and its reason, in one sentence.
     models : dict of str to Fit
@@ -116,11 +120,13 @@ class Fit:
     notes: tuple[str, ...]
     _state: FitState = field(compare=False)
     density_range: DensityRange | None = None
+    measured_density: MeasuredDensity | None = None
     posterior: Posterior | None = None
     verdict: str | None = None
     two_lobes: str | None = None
     criterion: str | None = None
     models: dict[str, "Fit"] = field(default_factory=dict)
+    _saved_observables: dict[str, Estimate] | None = field(default=None, compare=False)
 
     @property
     def data(self) -> Photometry:
@@ -175,6 +181,8 @@ class Fit:
         magnitude, as "H_r", or without distances and a phase curve the mean, as "mean_r"; and
         colours, as "g-r".
         """
+        if self._saved_observables is not None:
+            return self._saved_observables
         with serial_blas(), progress.working("reading the model's curve"):
             return observables(self._state)
 
@@ -219,6 +227,7 @@ class Fit:
         """
         plain = {name: getattr(self, name) for name in _PLAIN}
         body = plain | {
+            "measured_density": self.measured_density and asdict(self.measured_density),
             "density_range": self.density_range and asdict(self.density_range),
             "parameters": {name: value._document() for name, value in self.parameters.items()},
             "observables": {name: value._document() for name, value in self.observables.items()},
@@ -231,8 +240,9 @@ class Fit:
             **{name: getattr(self, name) for name in ("fixed", "priors", "law", "phase_law")},
         }
         if self.verdict:
-            models = {name: fit.to_dict() for name, fit in self.models.items()}
-            body |= {name: getattr(self, name) for name in _VERDICT} | {"models": models}
+            body |= {name: getattr(self, name) for name in _VERDICT}
+        if self.models:
+            body["models"] = {name: fit.to_dict() for name, fit in self.models.items()}
         return {"format": 1} | body
 
     def save(self, path: files.PathLike) -> None:
@@ -247,7 +257,8 @@ class Fit:
     def __repr__(self) -> str:
         verdict = f", verdict={self.verdict!r}" if self.verdict else ""
         head = f"Fit(model={self.model!r}{verdict}, chi2={self.chi2:.1f}, dof={self.dof})"
-        shown = {"density_range": self.density_range} if self.density_range else {}
+        densities = {name: getattr(self, name) for name in ("measured_density", "density_range")}
+        shown = {name: value for name, value in densities.items() if value}
         rows = [f"  {name:<17} {value}" for name, value in (shown | self.parameters).items()]
         return "\n".join([head, *rows, *(f"  warning: {text}" for text in self.warnings)])
 
@@ -278,7 +289,7 @@ def _saved(fit: Fit) -> Document:
     del document["format"]  # that of the printed summary
     if fit.posterior:
         document["posterior"] |= fit.posterior._draws()
-    if fit.verdict:
+    if fit.models:
         document["models"] = {name: _saved(other) for name, other in fit.models.items()}
     return document
 
@@ -290,13 +301,15 @@ def to_document(fit: Fit) -> Document:
 
 def from_document(document: Document, source: Document | None = None) -> Fit:
     """Read the saved form."""
-    if source is None and document["format"] == 1:
-        document = migration.from_format_1(document)
-    source = source or document["input"]
+    if source is None:
+        document = migration.up_to_date(document)
+        source = document["input"]
     state = FitState.from_documents(source, document["state"], document["model"])
     units = {name: quantity.unit for name, quantity in state.model().layout.glossary.items()}
     posterior, mirror = document["posterior"], document["mirror_pole"]
-    densities = document["density_range"]
+    densities, measured = document["density_range"], document["measured_density"]
+    if (seen := document["observables"]) is not None:
+        seen = read_estimates(seen, {name: unit_of(name) for name in seen})
     plain: dict[str, Any] = {name: kind(document[name]) for name, kind in _PLAIN.items()}
     plain |= {name: document.get(name) for name in _VERDICT}
     return Fit(
@@ -310,6 +323,19 @@ def from_document(document: Document, source: Document | None = None) -> Fit:
         _state=state,
         posterior=posterior
         and Posterior._read(posterior, state.checked(posterior["vectors"]), units),
-        density_range=densities and DensityRange(**densities),
+        density_range=densities and _density_range(densities),
+        measured_density=measured and MeasuredDensity(**measured),
+        _saved_observables=seen,
         models={n: from_document(d, source) for n, d in document.get("models", {}).items()},
+    )
+
+
+def _density_range(saved: Document) -> DensityRange:
+    """Read a range, of which only the upper end may be null."""
+    high = saved["high"]
+    return DensityRange(
+        low=checks.positive("the range's low end", saved["low"]),
+        high=None if high is None else checks.positive("the range's high end", high),
+        floor=checks.positive("the range's floor", saved["floor"]),
+        friction_angle=checks.number("the range's friction angle", saved["friction_angle"], 0, 90),
     )

@@ -1,20 +1,35 @@
 """Fits that earlier releases saved, brought up to the present format."""
 
+from collections.abc import Callable
+
 from pyroche.base.documents import Document
 
+_FIRST_SMOOTH_TILES = 720  # up to format 2, fewer tiles than this chose the quick renderer
 
-def from_format_1(document: Document) -> Document:
+
+def up_to_date(document: Document) -> Document:
+    """Return a saved fit in the present format."""
+    if document["format"] < 2:
+        source = document["input"]
+        data = source["data"] | {"warnings": []}
+        document = _each_fit(document, _from_format_1) | {"input": source | {"data": data}}
+    if document["format"] < 3:
+        source = document["input"] | {"digest": None}
+        document = _each_fit(document, _from_format_2) | {"input": source}
+    return document
+
+
+def _each_fit(document: Document, change: Callable[[Document], Document]) -> Document:
+    models = {name: change(other) for name, other in document.get("models", {}).items()}
+    return change(document) | {"models": models}
+
+
+def _from_format_1(document: Document) -> Document:
     """Return a fit of format 1 in format 2.
 
     Format 1 knew one scattering law and a linear phase law, had no notes apart from its warnings,
     and put the Lambert fraction before the drift in a vector.
     """
-    source = document["input"]
-    data = source["data"] | {"warnings": []}
-    return _one_fit(document) | {"input": source | {"data": data}}
-
-
-def _one_fit(document: Document) -> Document:
     state, posterior = document["state"], document["posterior"]
 
     def reordered(vector: list[float]) -> list[float]:
@@ -25,17 +40,26 @@ def _one_fit(document: Document) -> Document:
     return document | {
         "notes": [],
         "density_range": None,
+        "observables": None,
         "has_signal": not any("no clear curve" in text for text in document["warnings"]),
         "diagnosis": None,
         "posterior": posterior,
-        "models": {name: _one_fit(other) for name, other in document.get("models", {}).items()},
         "state": state
         | {
             "pole": "pole_longitude" in document["parameters"],
             "phase_law": "linear",
-            "prior_weight": 1.0,
             "delta_chi2": state["rise"],
             "vector": reordered(state["vector"]),
             "boundary": [reordered(vector) for vector in state["outline"]],
         },
     }
+
+
+def _from_format_2(document: Document) -> Document:
+    """Return a fit of format 2 in format 3.
+
+    Format 2 had no measured density, and gave the noise scale as the Δχ² of the boundary.
+    """
+    state = document["state"]
+    added = {"inflation": state["delta_chi2"], "quick": state["tiles"] < _FIRST_SMOOTH_TILES}
+    return document | {"measured_density": None, "state": state | added}

@@ -11,14 +11,15 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.inference.linear_terms import zero_point_error
-from pyroche.fitting.inference.profiles import covariance
 from pyroche.fitting.model.geometry import ObservingGeometry
-from pyroche.fitting.model.light import ROUGH, Parts, Step
+from pyroche.fitting.model.light import ROUGH
 from pyroche.fitting.model.model import Model
+from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.results.folding import first_points, reference_view
 from pyroche.fitting.results.signal import mean_phase_curve
 from pyroche.fitting.results.state import FitState
-from pyroche.fitting.search.least_squares import Solution
+from pyroche.fitting.search.curvature import covariance
+from pyroche.fitting.search.solutions import Solution
 from pyroche.photometry import Photometry
 
 _SAMPLES = 192  # in the turn that gives the amplitude and the minimum
@@ -40,22 +41,24 @@ def meaning(name: str) -> str:
     return _MEANINGS.get(stem, "the colour, with the rotation taken out")
 
 
+def unit_of(name: str) -> str:
+    """Return the unit of one of the observables."""
+    return "JD" if name == "epoch_of_minimum" else "mag"
+
+
 def level_name(band: str, absolute: bool) -> str:
     """Return the name of a band's absolute magnitude, or of its mean."""
-    return ("H" if absolute else "mean") + f"_{band}" * bool(band)
+    return "_".join(filter(None, ["H" if absolute else "mean", band]))
 
 
 def observables(state: FitState) -> dict[str, Estimate]:
     """Return the observables of a fit, by name."""
     model, vector = state.model(), state.vector
     reader, parts = _Reader(state, model), model.parts(vector)
-    places = np.flatnonzero(model.constraints.free)
-    sizes = model.constraints.steps(vector)
-    moved = vector + np.diag(sizes)
-    steps = [Step(*model.layout.owners[k], sizes[k], model.parts(moved[k])) for k in places]
+    places, steps = np.flatnonzero(model.constraints.free), model.steps(vector)
 
     # The curve and the data are moved to first order, which some families do with no rendering.
-    rough = replace(model, resolution=ROUGH)
+    rough = model.with_photometry(resolution=ROUGH)
     mags = [light.magnitudes(parts) for light in (model.light_at(reader.geometry), model.light)]
     slopes = [rough.light_at(reader.geometry).derivatives(parts, steps)]
     calibrated = not state.data.relative.all()  # or else nothing is read from the zero points
@@ -65,14 +68,13 @@ def observables(state: FitState) -> dict[str, Estimate]:
         reader.read(step.parts, mags[0] + step.size * turn, mags[1] + step.size * data) - values
         for step, turn, data in zip(steps, *slopes, strict=True)
     ]
-    gradients = np.reshape(changes, (len(steps), -1)) / sizes[places, None]
-    spread = covariance(Solution(rough, vector, np.nan), state.delta_chi2)[np.ix_(places, places)]
+    gradients = np.reshape(changes, (len(steps), -1)) / [[step.size] for step in steps]
+    spread = covariance(Solution(rough, vector, np.nan))[np.ix_(places, places)]
     variances = np.sum(gradients * (spread @ gradients), axis=0)
-    errors = np.sqrt(np.maximum(variances, 0) + state.delta_chi2 * reader.linear_errors() ** 2)
+    errors = np.sqrt(np.maximum(variances, 0) + state.inflation * reader.linear_errors() ** 2)
     values[1] += model.data.epoch
-    units = ["mag", "JD", *["mag"] * (len(values) - 2)]
-    rows = zip(reader.names, values.tolist(), errors.tolist(), units, strict=True)
-    found = {name: Estimate(x, x - error, x + error, unit) for name, x, error, unit in rows}
+    rows = zip(reader.names, values.tolist(), errors.tolist(), strict=True)
+    found = {name: Estimate(x, x - error, x + error, unit_of(name)) for name, x, error in rows}
     return found | {"amplitude": replace(found["amplitude"], low=max(found["amplitude"].low, 0))}
 
 

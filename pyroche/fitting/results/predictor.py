@@ -11,11 +11,11 @@ import numpy as np
 from pyroche.base import checks, units
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError, PyrocheWarning
-from pyroche.fitting.inference.profiles import covariance
 from pyroche.fitting.model.geometry import NEGLIGIBLE_PHASE_ANGLE, ObservingGeometry
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.results.state import FitState
-from pyroche.fitting.search.least_squares import Solution
+from pyroche.fitting.search.curvature import covariance
+from pyroche.fitting.search.solutions import Solution
 from pyroche.native.threads import parallel_map, serial_blas
 from pyroche.photometry import Ephemeris, Photometry, read_ephemeris
 from pyroche.photometry.reductions import light_time
@@ -71,9 +71,12 @@ class Predictor:
         else:
             kind, others = "profile", state.boundary
         predictor = cls(
-            *(state, np.array([state.vector, *others]), kind),
-            None if ephemeris is None else read_ephemeris(ephemeris),
-            *(example, (float(dates.min()), float(dates.max()))),
+            state=state,
+            vectors=np.array([state.vector, *others]),
+            kind=kind,
+            ephemeris=None if ephemeris is None else read_ephemeris(ephemeris),
+            example=example,
+            span=(float(dates.min()), float(dates.max())),
         )
         for message in predictor._assumptions(np.unique(dates)):
             warnings.warn(message, PyrocheWarning, stacklevel=4)
@@ -199,7 +202,7 @@ def _normal_draws(state: FitState) -> Floats:
     A whole draw would leave the curved valley in which the shapes that fit lie.
     """
     model, best = state.model(), state.vector
-    spread = covariance(Solution(model, best, np.nan), state.delta_chi2)
+    spread = covariance(Solution(model, best, np.nan))
     random, limits = np.random.default_rng(0), model.constraints
     steps = _SMALL_STEP * random.multivariate_normal(0 * best, spread, _DRAWS, check_valid="ignore")
     # Only the size of a step's effect counts, so one that would cross a bound is reversed.

@@ -6,22 +6,22 @@ import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.fitting.model.geometry import ObservingGeometry
-from pyroche.fitting.model.light import Parts
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.observations import Observations
+from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.search import fourier
-from pyroche.fitting.search.least_squares import Solution
 from pyroche.fitting.search.quality import Quality
+from pyroche.fitting.search.solutions import Solution
 
 FALSE_ALARM = 1e-3
 
 
 def mean_phase_curve(model: Model, parts: Parts, geometry: ObservingGeometry) -> Floats:
     """Return how much fainter than at opposition the model is, apart from its shape and slope."""
-    law, alpha = model.components.phase_law, geometry.alpha
+    law, alpha = model.system.phase_law, geometry.alpha
     dimming = np.zeros(len(alpha)) + law.magnitudes(parts.phase_law, geometry)
     if not law.whole_curve:
-        sphere = model.components.scattering.sphere(parts.scattering, np.append(alpha, 0))
+        sphere = model.system.scattering.sphere(parts.scattering, np.append(alpha, 0))
         dimming -= 2.5 * np.log10(sphere[:-1] / sphere[-1])
     return dimming
 
@@ -43,7 +43,7 @@ def has_signal(best: Solution, quality: Quality) -> bool:
     model, data = best.model, best.model.data
     flat = rotation_alone(best)
     before = float(np.sum(flat.normalised(flat.calibrate(0.0).residuals) ** 2))
-    after = float(np.sum(data.normalised(best.residuals) ** 2))
+    after = float(np.sum(data.normalised(best.magnitude_residuals) ** 2))
     gain = max(before - after, 0.0)
     if gain < after:  # then errors that neighbouring points share could be all that it follows
         gain *= (1 - quality.correlation) / (1 + quality.correlation)

@@ -1,5 +1,6 @@
 """All that is needed to rebuild a fitted model, in memory or from a saved file."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,11 +12,12 @@ from pyroche.base.documents import Document
 from pyroche.errors import InputError
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.inference.intervals import Region
+from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.light import Resolution
-from pyroche.fitting.model.model import Model
+from pyroche.fitting.model.model import Model, stacked
 from pyroche.fitting.model.phase_laws import PHASE_LAWS
 from pyroche.fitting.model.setup import Choices, Setup
-from pyroche.fitting.search.least_squares import Solution
+from pyroche.fitting.search.poles import PoleGuess
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
 
@@ -25,7 +27,7 @@ _MEASURED = (
 )
 _LABELS = ("band", "curve", "relative", "light_time_corrected", "distance_corrected")
 _TEXTS = ("sources", "notes", "warnings")
-_POSITIVE = ("period", "scatter", "prior_weight", "delta_chi2")
+_POSITIVE = ("period", "scatter", "inflation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,51 +36,44 @@ class FitState:
 
     data: Photometry
     settings: Settings
+    others: tuple[Measurement, ...]
     choices: Choices
     family: str
     period: float  # from which a vector's drift is counted
     resolution: Resolution
     scatter: float
-    prior_weight: float  # the model's `inflation`
+    inflation: float  # the photometry's noise scale
     vector: Floats
-    delta_chi2: float  # from the best vector to the boundary
     boundary: Floats  # vectors on the boundary of the 68 % region
     pole_map: Floats  # rows of longitude, latitude and the library's χ²; empty without a pole
 
     @classmethod
-    def of(cls, setup: Setup, region: Region, pole_map: Floats) -> "FitState":
+    def of(cls, setup: Setup, region: Region, pole_guesses: list[PoleGuess]) -> "FitState":
         """Return the state of a finished fit."""
         model = region.best.model
         return cls(
             data=setup.reduced,
             settings=setup.settings,
+            others=setup.others,
             choices=setup.choices,
             family=model.family.name,
             period=model.spin.period,
-            resolution=model.resolution,
+            resolution=model.photometry.resolution,
             scatter=model.data.scatter,
-            prior_weight=model.inflation,
+            inflation=model.photometry.inflation,
             vector=frozen(region.best.vector),
-            delta_chi2=region.delta_chi2,
             boundary=frozen([*region.boundary, *_turned_to_boundary(region)]),
-            pole_map=frozen(pole_map).reshape(-1, 3),
+            pole_map=frozen([(*guess.pole, guess.chi2) for guess in pole_guesses]).reshape(-1, 3),
         )
-
-    def setup(self) -> Setup:
-        """Return what the object's models share."""
-        return Setup(self.data, self.settings, self.choices)
 
     def model(self) -> Model:
         """Return the model that was fitted."""
-        model = self.setup().model(self.family, self.period)
-        data = replace(model.data, scatter=self.scatter)
-        return replace(model, data=data, resolution=self.resolution, inflation=self.prior_weight)
-
-    def region(self) -> Region:
-        """Return the best solution and its boundary."""
-        model = self.model()
-        best = Solution(model, self.vector, model.misfit(self.vector))
-        return Region(best, [], self.delta_chi2, list(self.boundary))
+        setup = Setup(self.data, self.settings, self.others, self.choices)
+        return setup.model(self.family, self.period).with_photometry(
+            data=replace(setup.data, scatter=self.scatter),
+            resolution=self.resolution,
+            inflation=self.inflation,
+        )
 
     def checked(self, vectors: Any) -> Floats:
         """Return saved vectors as (n, parameter), if their shapes and surfaces are possible."""
@@ -90,7 +85,7 @@ class FitState:
             )
         array = array.reshape(-1, len(layout.names))
         checks.number("a vector's largest entry", np.abs(array).max(), high=1e9)
-        for block in "shape", "scattering":
+        for block in "shape", "scattering", "size":
             columns = array[:, layout.slices[block]].T
             for parameter, values in zip(layout.blocks[block], columns, strict=True):
                 for extreme in values.min(), values.max():
@@ -102,7 +97,7 @@ class FitState:
         data = {name: _listed(getattr(self.data, name)) for name in _MEASURED}
         data |= {name: getattr(self.data, name).tolist() for name in _LABELS}
         data |= {name: getattr(self.data, name) for name in ("name", *_TEXTS)}
-        return {"data": data, "settings": self.settings.to_document()}
+        return {"data": data, "digest": _digest(self.data), "settings": self.settings.to_document()}
 
     def to_document(self) -> Document:
         """Return the saved form of the rest."""
@@ -114,13 +109,9 @@ class FitState:
     @classmethod
     def from_documents(cls, source: Document, document: Document, family: str) -> "FitState":
         """Read the two saved forms."""
-        saved = source["data"]
-        measured = {n: None if saved[n] is None else np.array(saved[n], float) for n in _MEASURED}
-        labels = {name: np.array(saved[name]) for name in _LABELS}
-        texts = {"name": saved["name"], **{name: tuple(saved[name]) for name in _TEXTS}}
-        fields: dict[str, Any] = measured | labels | texts
         state = cls(
-            data=Photometry(**fields),
+            data=_photometry(source["data"]),
+            others=(),
             settings=Settings.of(source["settings"]),
             choices=Choices(
                 checks.flag("pole", document["pole"]),
@@ -130,23 +121,52 @@ class FitState:
             resolution=Resolution(
                 checks.integer("tiles", document["tiles"], 20, 100_000),
                 checks.integer("nodes", document["nodes"], 4, 1000),
+                checks.flag("quick", document["quick"]),
             ),
             vector=np.empty(0),
             boundary=np.empty(0),
             pole_map=frozen(checks.finite_array("pole_map", document["pole_map"]).reshape(-1, 3)),
             **{name: checks.positive(name, document[name]) for name in _POSITIVE},
         )
+        # A point may lack a value, so only a digest can show that one was lost.
+        if source["digest"] not in (None, _digest(state.data)):
+            raise InputError("its data lack values that they had when they were fitted")
         if state.choices.pole and state.data.sun is None:
             raise InputError("it has a pole, but its data have no directions")
         vector, *boundary = state.checked([document["vector"], *document["boundary"]])
         return replace(state, vector=vector, boundary=frozen(boundary))
 
 
+def _photometry(saved: Document) -> Photometry:
+    """Read the data. Only a value that a point may lack can be null."""
+    measured = {n: None if saved[n] is None else np.array(saved[n], float) for n in _MEASURED}
+    labels = {name: np.array(saved[name]) for name in _LABELS}
+    for name in "time", "mag":
+        if saved[name] is None or None in saved[name]:
+            raise InputError(f"its {name} holds a null")
+    for name, values in labels.items():
+        if values.dtype == object or values.ndim != 1:
+            raise InputError(f"its {name} holds a null, or is no list of plain values")
+    texts = {"name": saved["name"], **{name: tuple(saved[name]) for name in _TEXTS}}
+    fields: dict[str, Any] = measured | labels | texts
+    return Photometry(**fields)
+
+
+def _digest(data: Photometry) -> str:
+    """Return a digest of which values the points have."""
+    digest = hashlib.sha256()
+    for name in _MEASURED:
+        values = getattr(data, name)
+        digest.update(b"none" if values is None else np.isnan(values).tobytes())
+    return digest.hexdigest()[:16]
+
+
 def _turned_to_boundary(region: Region) -> list[Floats]:
     """Return the two vectors at which the phase alone has left the 68 % region."""
     best, model = region.best, region.best.model
     column = model.constraints.free[: model.layout.slices["phase"].start].sum()
-    turns = min(region.delta_chi2**0.5 / (np.linalg.norm(best.jacobian[:, column]) + 1e-300), 0.25)
+    steepness = float(np.linalg.norm(stacked(best.jacobians)[:, column]))
+    turns = 1 / max(steepness, 4)  # at most a quarter
     return [model.turned(best.vector, float(sign * turns)) for sign in (-1, 1)]
 
 

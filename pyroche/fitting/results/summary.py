@@ -1,10 +1,12 @@
 """A fit's answer in sentences, and its numbers with their meanings."""
 
+from collections.abc import Mapping
 from html import escape
 from typing import NamedTuple, Protocol
 
 from pyroche.base import notebook
-from pyroche.fitting.estimates import RELATIONS, Alias, Estimate
+from pyroche.fitting.estimates import BASES, RELATIONS, Alias, Estimate, MeasuredDensity
+from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.results import observables
 from pyroche.fitting.results.state import FitState
 from pyroche.geophysics.densities import DensityRange, density_text
@@ -32,6 +34,10 @@ class _Fit(Protocol):
     @property
     def density_range(self) -> DensityRange | None: ...
     @property
+    def measured_density(self) -> MeasuredDensity | None: ...
+    @property
+    def models(self) -> Mapping[str, object]: ...
+    @property
     def fixed(self) -> dict[str, float]: ...
     @property
     def chi2(self) -> float: ...
@@ -45,8 +51,6 @@ class _Fit(Protocol):
     def diagnosis(self) -> str | None: ...
     @property
     def aliases(self) -> tuple[Alias, ...]: ...
-    @property
-    def two_lobes(self) -> str | None: ...
     @property
     def criterion(self) -> str | None: ...
     @property
@@ -72,16 +76,20 @@ class Entry(NamedTuple):
 def answer(result: _Fit) -> tuple[str, str]:
     """Return the density and then what else matters most, in two sentences."""
     cause = _CAUSES.get(result.diagnosis or "")
+    measured, found = result.measured_density, result.density_range
     if not result.has_signal:
-        return (
-            "The fit finds no clear light curve, so it tells nothing of the density or the shape.",
-            f"The likely cause is that {cause}: see the first warning."
-            if cause
-            else "Noise alone could give what it found"
-            + ", or the fixed values do not suit the data" * bool(result.fixed)
-            + ".",
+        nothing = (
+            "The fit finds no clear light curve, so it tells nothing of the density or the shape."
         )
-    if found := result.density_range:
+        if measured and measured.basis == "mass":
+            return _measured_sentence(measured), "The fit finds no clear light curve."
+        if cause:
+            return nothing, f"The likely cause is that {cause}: see the first warning."
+        or_fixed = ", or the fixed values do not suit the data" if result.fixed else ""
+        return nothing, f"Noise alone could give what it found{or_fixed}."
+    if measured:
+        first = _measured_sentence(measured)
+    elif found:
         first = (
             f"The density is {found}, if the body is a pair in orbit, or a rubble pile that stands "
             f"with {found.friction_angle:.3g}° of friction or less."
@@ -97,20 +105,31 @@ def answer(result: _Fit) -> tuple[str, str]:
             f"That rests on a period of {period.value:.5g} h, and the data also allow "
             f"{far[0]:.5g} h."
         )
-    if result.two_lobes and result.criterion:
+    if result.models and result.criterion:
         return first, result.criterion
     return first, (
         f"It turns in {with_error(period)} h, with an amplitude of {with_error(amplitude)} mag."
     )
 
 
+def _measured_sentence(measured: MeasuredDensity) -> str:
+    return f"The density is {measured}, as measured by {BASES[measured.basis]}."
+
+
 def other_densities(result: _Fit) -> list[str]:
-    """Return the density's floor and the model's own density, each as what it is."""
+    """Return the densities that do not lead the answer, each as what it is."""
+    if not result.has_signal:
+        return []
     lines = []
-    if result.has_signal and (found := result.density_range):
+    if found := result.density_range:
+        if result.measured_density:
+            lines.append(
+                f"The shapes that fit can orbit, or stand with {found.friction_angle:.3g}° of "
+                f"friction, at {found}."
+            )
         floor = density_text(found.floor)
         lines.append(f"Under {floor} kg/m³, no shape that fits stands without cohesion.")
-    if result.has_signal and (own := result.parameters.get("density")):
+    if own := result.parameters.get("density"):
         lines.append(
             f"Taking the {result.model} model as exact, {own_density_basis(result)}, gives {own} "
             "kg/m³; real bodies can lie far outside that interval."
@@ -120,7 +139,9 @@ def other_densities(result: _Fit) -> list[str]:
 
 def own_density_basis(result: _Fit) -> str:
     """Return what `parameters["density"]` assumes."""
-    return "with the lobes in orbit" if result.model == "lobes" else "with the body a fluid"
+    if "omega2" not in result.parameters:
+        return "with the mass that was given"
+    return "with the body a fluid" if FAMILIES[result.model].fluid else "with the lobes in orbit"
 
 
 def parameter_entries(result: _Fit) -> list[Entry]:
@@ -142,9 +163,8 @@ def observable_entries(result: _Fit) -> list[Entry]:
 def standing(alias: Alias, result: _Fit) -> str:
     """Return what the data say of another period. A fit with something wrong rules none out."""
     worse = "fits worse" if result.poor or result.diagnosis else "ruled out"
-    return ("a rival" if alias.rival else worse) + f" ({RELATIONS[alias.relation]})" * bool(
-        alias.relation
-    )
+    words = "a rival" if alias.rival else worse
+    return f"{words} ({RELATIONS[alias.relation]})" if alias.relation else words
 
 
 def with_error(estimate: Estimate) -> str:
@@ -173,4 +193,4 @@ def html(result: _Fit) -> str:
 def warnings_html(result: _Fit) -> str:
     """Return a notebook's list of the warnings."""
     items = "".join(f"<li>Warning: {escape(text)}</li>" for text in result.warnings)
-    return f"<ul>{items}</ul>" * bool(items)
+    return f"<ul>{items}</ul>" if items else ""

@@ -1,104 +1,45 @@
-"""What a user should be told about a fit."""
+"""What a user should be told about one family's period, priors, slope and rivals."""
 
 import numpy as np
 
-from pyroche.base.arrays import Booleans, Floats
 from pyroche.errors import InputError
-from pyroche.fitting.estimates import RELATIONS, Alias, Estimate, MirrorPole
+from pyroche.fitting.estimates import RELATIONS, Alias, Estimate, Posterior
+from pyroche.fitting.inference.chains import CHAIN_LENGTH
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.model.model import Model
-from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.results.aliases import MUCH_EMPTY, RIVAL_CHI2, empty_share, repeats_daily
-from pyroche.fitting.results.diagnosis import Cause, dates_of
-from pyroche.fitting.search.least_squares import Solution
-from pyroche.fitting.search.quality import Quality
-from pyroche.fitting.search.solutions import same_period
+from pyroche.fitting.search.solutions import Solution, by_misfit, same_period, same_spin
 from pyroche.fitting.settings import Settings
-from pyroche.photometry.notes import counted
 
 _TENSION, _OUT_OF_REACH = 3, 100  # standard deviations
-
-
-def about_quality(
-    quality: Quality, cause: Cause | None, signal: bool
-) -> tuple[str | None, list[str]]:
-    """Return `Fit.diagnosis`, and a warning that gives the cause of a bad fit and its cure."""
-    poor = f"the fit is poor (χ² = {quality.chi2:.1f} for {quality.dof} degrees of freedom), and "
-    if cause:
-        return cause.name, [poor * quality.poor + cause.advice]
-    if not signal:
-        return "no signal", [
-            poor * quality.poor + "the data show no clear curve: noise alone could let the model "
-            "fit this much better than a constant, so its period and shape mean nothing"
-        ]
-    widened = f"; the intervals are widened {quality.inflation**0.5:.1f} times"
-    if quality.correlation:
-        return "model", [
-            poor * quality.poor + f"neighbouring residuals are correlated "
-            f"({quality.correlation:.2f}): the model misses real structure (try --model all), or "
-            f"the points share errors{widened}"
-        ]
-    if quality.poor:
-        return "errors", [
-            f"{poor}no outliers, jumps or pattern explain it: either the errors are "
-            f"{(quality.chi2 / quality.dof) ** 0.5:.1f} times too small (--scatter, "
-            f"--model-error), or the body has another shape (--model all){widened}"
-        ]
-    return None, []
-
-
-def routine_notes(best: Solution, quality: Quality, setup: Setup) -> list[str]:
-    """Say what was done about missing errors, and about outliers under the robust loss."""
-    data, notes = best.model.data, []
-    if data.scattered.any() and not setup.settings.scatter:
-        notes.append(
-            f"{data.scattered.sum()} points have no error, so theirs was set to {data.scatter:.3f} "
-            "mag from the residuals, and χ² does not test the model (--error)"
-        )
-    if quality.outliers:
-        far = largest(best.residuals * np.sqrt(data.weights), quality.outliers)
-        notes.append(
-            f"the robust loss discounts {counted(quality.outliers, 'point')} beyond four sigma, "
-            f"which χ² leaves out: {dates_of(setup.reduced, far)}"
-        )
-    return notes
-
-
-def largest(values: Floats, count: int) -> Booleans:
-    """Mark so many values, those farthest from zero."""
-    return np.asarray(np.argsort(np.argsort(-np.abs(values))) < count)
+_OPPOSITION = 1.0  # degrees, within which no slope is needed
 
 
 def about_period(best: Solution, found: Estimate, aliases: tuple[Alias, ...]) -> list[str]:
     """Say whether the period is in doubt, and whether the phases are covered."""
-    geometry, period, notes = best.model.data.geometry, best.parts.period, []
+    geometry, period, warnings = best.model.data.geometry, best.parts.period, []
     if rivals := [alias for alias in aliases if alias.rival]:
-        named = ", ".join(
-            f"{alias.period:.7g} h" + f" ({RELATIONS[alias.relation]})" * bool(alias.relation)
-            for alias in rivals
-        )
-        more = ", and there may be more, as every period tried is a rival"
-        cure = "; longer nights, or data from another longitude, separate aliases of a day"
-        notes.append(
-            f"the data cannot separate this period from {named}"
-            + more * (len(rivals) == len(aliases))
-            + cure * any(alias.relation == "day" for alias in rivals)
-        )
+        text = f"the data cannot separate this period from {', '.join(map(_named, rivals))}"
+        if len(rivals) == len(aliases):
+            text += ", and there may be more, as every period tried is a rival"
+        if any(alias.relation == "day" for alias in rivals):
+            text += "; longer nights, or data from another longitude, separate aliases of a day"
+        warnings.append(text)
     shortest, longest = best.model.spin.period_range or (0, np.inf)
     if not shortest * (1 + 1e-7) < found.low <= found.high < longest / (1 + 1e-7):
-        notes.append(
+        warnings.append(
             f"the period reaches the edge of its range, {shortest:.6g} to {longest:.6g} h, so the "
             "data do not settle it"
         )
     empty = empty_share(best)
     if empty and repeats_daily(period, 2 * geometry.half_span):
-        notes.append(
+        warnings.append(
             "the curve repeats a whole number of times a day, so every night sees the same part "
             "of it, and an error that follows the airmass would look the same"
         )
     if empty > MUCH_EMPTY:
-        notes.append(f"no point falls in {empty:.0%} of the turn")
-    return notes
+        warnings.append(f"no point falls in {empty:.0%} of the turn")
+    return warnings
 
 
 def about_priors(model: Model, parameters: dict[str, Estimate]) -> list[str]:
@@ -113,51 +54,80 @@ def about_priors(model: Model, parameters: dict[str, Estimate]) -> list[str]:
             )
             if sigmas > _OUT_OF_REACH:
                 raise InputError(f"{fact}: check the prior's unit")
-            found += [f"{fact}, so its values and intervals are in doubt"] * (sigmas > _TENSION)
+            if sigmas > _TENSION:
+                found.append(f"{fact}, so its values and intervals are in doubt")
     return found
 
 
 def about_slope(model: Model, parameters: dict[str, Estimate], settings: Settings) -> list[str]:
     """Say where the phase slope is not to be believed, or is wanted and not known."""
-    if (slope := parameters.get("phase_slope")) and slope.value + 3 * (
-        slope.high - slope.value
-    ) < 0:
+    slope, size = parameters.get("phase_slope"), model.system.size
+    if slope and slope.value + _TENSION * (slope.high - slope.value) < 0:
         return [
             "the phase slope is negative: either the scattering law already dims too fast, or the "
             "slope is taking up something else (--phase-slope)"
         ]
-    data, unknown = model.data, model.lacks_phase_curve and settings.phase_slope is None
-    if "primary_radius" in parameters and unknown and not 0 < data.geometry.alpha.max() <= 1:
+    unknown = model.lacks_phase_curve and settings.phase_slope is None
+    if size.brightness and unknown and not 0 < model.data.geometry.alpha.max() <= _OPPOSITION:
+        low = "sizes and masses are lower limits" if size.from_albedo else "albedo is a lower limit"
         return [
-            "no phase slope could be fitted, so the sizes and masses are lower limits: they take "
-            "the body to be no brighter at opposition than its law has it (--phase-slope)"
+            f"no phase slope could be fitted, so the {low}: the body is taken to be no brighter "
+            "at opposition than its law has it (--phase-slope)"
         ]
     return []
 
 
-def about_rivals(
-    region: Region, parameters: dict[str, Estimate], mirror: MirrorPole | None
-) -> list[str]:
-    """Name a pole, and the best shape, that the data allow but the intervals give no hint of."""
-    found = []
-    if mirror and mirror.delta_chi2 < RIVAL_CHI2:
-        found.append(
-            f"the mirror pole ({mirror.longitude:.0f}, {mirror.latitude:.0f}) fits about as well"
-        )
-    for other in sorted(region.others, key=lambda solution: solution.misfit):
-        excess = (other.misfit - region.best.misfit) / region.delta_chi2
-        if excess > RIVAL_CHI2 or not same_period(other, region.best):
-            continue
+def about_poles(region: Region) -> list[str]:
+    """Name the mirror pole, and the best other pole, if the data allow them."""
+    best, mirror, found = region.best, region.mirror, []
+    if mirror and region.excess(mirror) < RIVAL_CHI2:
+        found.append(f"the mirror pole {_pole(mirror)} fits about as well")
+    for other in _rivals(region):
+        if not same_spin(other, best) and not (mirror and same_spin(other, mirror)):
+            return [*found, f"the pole {_pole(other)} fits about as well"]
+    return found
+
+
+def about_shapes(region: Region, parameters: dict[str, Estimate]) -> list[str]:
+    """Name the best shape that the data allow, but the intervals give no hint of."""
+    for other in _rivals(region):
         values = other.model.layout.quantities(other.vector)
-        shape = other.model.family.quantities(other.parts.shape)
-        shown = [name for name in dict.fromkeys(["density", *shape]) if name in parameters]
+        names = dict.fromkeys(["density", *other.model.family.quantities(other.parts.shape)])
+        undefined = other.model.system.undefined(other.parts)
+        shown = [n for n in names if n in parameters and n in values and n not in undefined]
         if far := [name for name in shown if _is_far(values[name], parameters[name])]:
             return [
-                *found,
-                f"a different shape fits nearly as well (Δχ² = {max(excess, 0):.1f}), far outside "
-                f"the intervals: {', '.join(f'{name} {values[name]:.4g}' for name in far[:3])}",
+                f"a different shape fits nearly as well (Δχ² = {region.excess(other):.1f}), far "
+                f"outside the intervals: {', '.join(f'{n} {values[n]:.4g}' for n in far[:3])}"
             ]
-    return found
+    return []
+
+
+def about_posterior(posterior: Posterior | None) -> list[str]:
+    """Say if a chain is too short."""
+    if posterior is None or posterior.converged:
+        return []
+    return [
+        f"the posterior has not converged: {posterior.steps} steps are only "
+        f"{posterior.steps / posterior.autocorrelation:.0f} autocorrelation times, not "
+        f"{CHAIN_LENGTH}"
+    ]
+
+
+def _named(alias: Alias) -> str:
+    period = f"{alias.period:.7g} h"
+    return f"{period} ({RELATIONS[alias.relation]})" if alias.relation else period
+
+
+def _pole(solution: Solution) -> str:
+    longitude, latitude = solution.parts.orientation
+    return f"({longitude % 360:.0f}, {latitude:.0f})"
+
+
+def _rivals(region: Region) -> list[Solution]:
+    """Return the other solutions at the best period that are not ruled out, best first."""
+    near = (s for s in region.others if region.excess(s) <= RIVAL_CHI2)
+    return sorted((s for s in near if same_period(s, region.best)), key=by_misfit)
 
 
 def _is_far(value: float, estimate: Estimate) -> bool:

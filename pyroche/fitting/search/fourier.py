@@ -1,7 +1,7 @@
 """Fourier sums and series of unevenly spaced points. No shape is assumed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,6 +12,10 @@ from pyroche.fitting.model.observations import Observations
 
 # The harmonics of a turn, in the order of their usual strength in an elongated body's curve.
 HARMONICS = (2, 4, 1, 3, 6, 8)
+
+_VALUES_AT_ONCE = 100_000
+_SCAN = np.linspace(-1, 1, 9)  # about a rate, in units of the reach
+_MISFIT_SHARE = 0.05  # of the variance, which a series of a few terms is taken to leave
 
 
 class Frequencies(NamedTuple):
@@ -102,18 +106,74 @@ def without_linear_terms(data: Observations, rows: Floats) -> Floats:
     return -plain.normalised_derivatives(np.empty(0), rows)
 
 
-def fit_series(data: Observations, period: float, harmonics: Sequence[int]) -> Series:
-    """Return the least-squares series at a period in hours."""
-    root, terms = np.sqrt(data.weights), terms_at(data.geometry.days * 24 / period, harmonics)
-    rows = without_linear_terms(data, np.vstack([data.calibrate(0.0).residuals, terms]))
-    values, design = rows[0], rows[1:]
-    covariance = np.linalg.pinv(design @ design.T, rcond=1e-10, hermitian=True).astype(float)
-    coefficients = covariance @ (design @ values)
-    left = values - coefficients @ design
-    dof = len(data) - data.linear_terms - len(design)
-    return Series(
-        period, tuple(harmonics), coefficients, covariance, left / root, float(left @ left), dof
-    )
+class SeriesFit:
+    """Least-squares series of some harmonics, at any number of rates in turns a day.
+
+    With `powers`, each harmonic is held to an expected squared size, relative to the second's. At
+    twice the true period a series would otherwise fit as well, with the second harmonic absent.
+    """
+
+    def __init__(
+        self,
+        data: Observations,
+        harmonics: Sequence[int],
+        powers: Mapping[int, float] | None = None,
+    ) -> None:
+        self._data, self._harmonics, self._powers = data, tuple(harmonics), powers
+        self._values = without_linear_terms(data, data.calibrate(0.0).residuals[None])[0]
+        self.total = float(self._values @ self._values)  # χ² with no series
+
+    def at(self, period: float) -> Series:
+        """Return the series at a period in hours."""
+        data = self._data
+        (design,), (covariance,), (coefficients,) = self._solved(np.array([24 / period]))
+        left = self._values - coefficients @ design
+        dof = len(data) - data.linear_terms - len(design)
+        residuals = left / np.sqrt(data.weights)
+        return Series(
+            period, self._harmonics, coefficients, covariance, residuals, float(left @ left), dof
+        )
+
+    def chi2(self, rates: Floats) -> Floats:
+        """Return χ² at each rate."""
+
+        def of_piece(some: Floats) -> Floats:
+            design, _, coefficients = self._solved(some)
+            return np.asarray(self.total - np.sum(design @ self._values * coefficients, axis=1))
+
+        count = 1 + rates.size * len(self._data) * len(self._harmonics) // _VALUES_AT_ONCE
+        pieces = np.array_split(rates.ravel(), min(count, rates.size))
+        return np.concatenate([of_piece(some) for some in pieces]).reshape(rates.shape)
+
+    def best_near(
+        self, rates: Floats, reach: float, span: tuple[float, float]
+    ) -> tuple[Floats, Floats]:
+        """Return the best of a scan within `reach` of each rate, and its χ².
+
+        No rate leaves the `span` of periods. The scan's step is a quarter of the reach.
+        """
+        trials = np.clip(rates[:, None] + reach * _SCAN, 24 / span[1], 24 / span[0])
+        chi2 = self.chi2(trials)
+        return trials[np.arange(len(trials)), chi2.argmin(axis=1)], chi2.min(axis=1)
+
+    def _solved(self, rates: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the design matrices, the covariances and the coefficients, by rate."""
+        data, count = self._data, len(self._harmonics)
+        waves = phasors(rates[:, None, None] * np.outer(self._harmonics, data.geometry.days))
+        terms = np.concatenate([waves.real, waves.imag], axis=1, dtype=float)
+        design = without_linear_terms(data, terms.reshape(-1, len(data))).reshape(terms.shape)
+        normal, right = design @ design.transpose(0, 2, 1), design @ self._values
+        if self._powers is None:
+            covariance = np.linalg.pinv(normal, rcond=1e-10, hermitian=True).astype(float)
+        else:
+            pair = np.array([0, count]) + self._harmonics.index(2)
+            second = np.sum(right[:, pair] ** 2, axis=1)
+            second /= np.sum(normal[:, pair, pair], axis=1) ** 2 + 1e-300
+            relative = np.tile([self._powers[harmonic] for harmonic in self._harmonics], 2)
+            sizes = np.outer(4 * second + 1e-12, relative)
+            noise = max(1.0, _MISFIT_SHARE * self.total / len(data))
+            covariance = np.linalg.inv(normal + noise / sizes[:, None] * np.eye(2 * count))
+        return design, covariance, (covariance @ right[..., None])[..., 0]
 
 
 def false_alarm(gain: float, terms: float, chi2: float, dof: int, trials: float = 1.0) -> float:

@@ -5,100 +5,82 @@ take one after every step and approach a bound slowly. This one lands on bounds 
 as soon as the Jacobian in hand promises no more.
 """
 
-import functools
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pyroche.base.arrays import Booleans, Floats
-from pyroche.fitting.model.light import Parts
-from pyroche.fitting.model.model import Model
+from pyroche.fitting.model.model import Model, stacked
+from pyroche.fitting.search.solutions import Solution
+
+PRECISION = 0.01  # in χ², which is a tenth of a standard deviation
 
 _FIRST_DAMPING = 0.02  # in χ², for a step of one scale
 _LINEAR = 0.1  # a step whose gain is within this fraction of the promised one
 _CONSTRAINT_WEIGHT = 1e6  # over the largest curvature of χ²
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A vector of a model's parameters, and its misfit: infinite if it breaks a constraint."""
+class _Residuals(NamedTuple):
+    """The model's residuals, and the penalty."""
 
-    model: Model
-    vector: Floats
-    misfit: float
+    values: Floats
+    penalty: float
 
-    @classmethod
-    def at(cls, model: Model, vector: Floats) -> "Solution":
-        """Return the solution with this vector."""
-        return cls(
-            model, vector, model.misfit(vector) if model.constraints.allows(vector) else np.inf
-        )
-
-    @functools.cached_property
-    def parts(self) -> Parts:
-        """The vector, taken apart."""
-        return self.model.parts(self.vector)
-
-    @functools.cached_property
-    def residuals(self) -> Floats:
-        """Observed less model, in magnitudes."""
-        return self.model.calibration(self.vector).residuals
-
-    @functools.cached_property
-    def jacobian(self) -> Floats:
-        """The model's Jacobian here."""
-        return self.model.jacobian(self.vector)
+    @property
+    def total(self) -> float:
+        return float(self.values @ self.values) + self.penalty**2
 
 
-def by_misfit(solution: Solution) -> float:
-    """Return the key that sorts solutions, best first."""
-    return solution.misfit
+def tolerance(precision: float, misfit: float, points: int) -> float:
+    """Return the gain that is too small to seek. It grows where the fit is worse than its noise."""
+    return precision * max(misfit / points, 1)
 
 
 def least_squares(
     model: Model,
     start: Floats,
-    precision: float = 0.01,
+    precision: float = PRECISION,
     most_steps: int = 40,
     penalty: Callable[[Floats], float] | None = None,
     held: Collection[str] = (),
+    relative: bool = True,
 ) -> Solution:
     """Descend from `start` until a step promises less than `precision` in χ².
 
     The square of `penalty` is added to what is minimised, but not to the misfit that is returned.
-    The parameters named in `held` stay as they are.
+    The parameters named in `held` stay as they are. A `relative` precision is as in `tolerance`.
     """
     constraints = model.constraints
     free = constraints.free & [name not in held for name in model.layout.names]
-    vector, damping = constraints.nearest(start, free), _FIRST_DAMPING * precision**0.5
 
-    def residuals(vector: Floats) -> Floats:
+    def residuals(vector: Floats) -> _Residuals:
         if constraints.derived and not constraints.allows(vector):
-            return np.array([np.inf])
-        values = model.normalised_residuals(vector)
-        return np.append(values, penalty(vector) if penalty else 0.0)
+            return _Residuals(np.array([np.inf]), 0.0)
+        return _Residuals(stacked(model.residuals(vector)), penalty(vector) if penalty else 0.0)
 
-    values, local = residuals(vector), None
-    if not np.isfinite(values[0]):
-        return Solution(model, vector, np.inf)
-    for _ in range(most_steps * bool(free.any())):
+    vector, damping = constraints.nearest(start, free), _FIRST_DAMPING * precision**0.5
+    here, local = residuals(vector), None
+    if np.isinf(here.total) or not free.any():
+        return Solution(model, vector, float(here.values @ here.values))
+    for _ in range(most_steps):
         local = local or _LinearModel(model, vector, free, penalty)
-        trial, promised = local.best_step(values, vector, damping)
+        trial, promised = local.best_step(here, vector, damping)
         outcome = residuals(trial)
-        gain = float(values @ values - outcome @ outcome)
+        gain = here.total - outcome.total
         length = float(np.sum(((trial - vector) / constraints.scales) ** 2))
         if gain > 0:
-            vector, values = trial, outcome
-        if promised < precision or not length:
+            vector, here = trial, outcome
+        enough = tolerance(precision, here.total, len(model.data)) if relative else precision
+        if promised < enough or not length:
             break
         damping = _next_damping(damping, gain, promised, length)
         if gain > 0:
-            linear = abs(gain - promised) < max(precision, min(_LINEAR * promised, 10 * precision))
-            if linear and local.best_step(values, vector, damping)[1] < precision:
+            linear = abs(gain - promised) < max(enough, min(_LINEAR * promised, 10 * enough))
+            if linear and local.best_step(here, vector, damping)[1] < enough:
                 break
             local = None
-    return Solution(model, vector, float(values[:-1] @ values[:-1]))
+    return Solution(model, vector, float(here.values @ here.values))
 
 
 class _LinearModel:
@@ -113,20 +95,20 @@ class _LinearModel:
     ) -> None:
         self._constraints = constraints = model.constraints
         self._free, self._scales = free, constraints.scales[free]
-        extra = np.zeros((1, len(vector)))
+        self._slopes = stacked(model.jacobians(vector, free)) * self._scales
+        self._pull = np.zeros(free.sum())
         if penalty:
-            extra = constraints.gradient(penalty, vector)[None]
-        jacobian = model.jacobian(vector, free)
-        self._slopes = np.concatenate([jacobian, extra[:, free]]) * self._scales
-        self._normal = self._slopes.T @ self._slopes
+            self._pull = constraints.gradient(penalty, vector)[free] * self._scales
+        self._normal = self._slopes.T @ self._slopes + np.outer(self._pull, self._pull)
         self._limits = np.zeros((0, free.sum()))
         if constraints.derived:
             slopes = constraints.derivatives(constraints.derived_values, vector)
             self._limits = slopes[:, free] * self._scales
 
-    def best_step(self, values: Floats, vector: Floats, damping: float) -> tuple[Floats, float]:
+    def best_step(self, here: _Residuals, vector: Floats, damping: float) -> tuple[Floats, float]:
         """Return the next vector to try, and the fall in χ² that it promises."""
-        constraints, gradient = self._constraints, self._slopes.T @ values
+        constraints = self._constraints
+        gradient = self._slopes.T @ here.values + self._pull * here.penalty
         room = [
             (end - vector)[self._free] / self._scales for end in (constraints.low, constraints.high)
         ]

@@ -101,11 +101,14 @@ def _excluded(model: Model, axes: tuple[Floats, ...]) -> Any:
     if ranges:
         from scipy.ndimage import maximum_filter, minimum_filter
 
-        rows = [model.family.quantities(v) for v in itertools.product(*(a.tolist() for a in axes))]
+        shapes = list(itertools.product(*(axis.tolist() for axis in axes)))
+        rows = [model.family.quantities(shape) for shape in shapes]
+        dense = np.reshape([model.family.sets_density(s) for s in shapes], excluded.shape)
         for name, prior in ranges.items():
             values = np.reshape([row[name] for row in rows], excluded.shape)
-            excluded |= (values + maximum_filter(values, 3, mode="nearest")) / 2 < prior.low
-            excluded |= (values + minimum_filter(values, 3, mode="nearest")) / 2 > prior.high
+            misses = (values + maximum_filter(values, 3, mode="nearest")) / 2 < prior.low
+            misses |= (values + minimum_filter(values, 3, mode="nearest")) / 2 > prior.high
+            excluded |= misses & dense if name == "omega2" else misses
     return excluded & ~excluded.all()
 
 
@@ -121,7 +124,7 @@ def build_library(
     views = about_bisector(phases.ravel(), aspects.ravel(), phase_angle)
 
     def curves(values: Values) -> Floats:
-        fluxes = family.body(values, tiles).fluxes(views, None)
+        fluxes = family.quick_body(values, tiles).fluxes(views, None)
         mags = -2.5 * np.log10(np.maximum(fluxes, FAINTEST_FLUX)).reshape(*phases.shape, 2)
         return np.asarray(mags.transpose(0, 2, 1))
 

@@ -1,11 +1,13 @@
 """Candidate periods, from the data alone: Lomb-Scargle peaks, ranked by a Fourier series."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
 from pyroche.errors import InputError
 from pyroche.fitting.model.observations import Observations
-from pyroche.fitting.search.fourier import Frequencies, Waves, highest_peaks, phasors
+from pyroche.fitting.search.fourier import Frequencies, SeriesFit, Waves, highest_peaks
 from pyroche.fitting.search.sidereal import sparse_periods
 
 _SAMPLES_A_PEAK = 8
@@ -17,7 +19,6 @@ _MOST_POINTS = 2000  # for ranking the peaks
 # The fewer the points, the farther down the true peak may be, and the less each peak costs.
 _PEAKS_TIMES_POINTS = 20_000
 _DIRECT_SUMS = 2e9  # points times frequencies, beyond which astropy's fast method is the quicker
-_VALUES_AT_ONCE = 100_000
 
 # The series has the two maxima of every model: even harmonics, and the odd ones held small. These
 # are each harmonic's expected squared size, over that of the second.
@@ -45,14 +46,13 @@ def candidate_periods(
 
     if data.geometry.ecliptic is not None:  # a changing view leaves no one curve to rank them by
         return [24 / rate for rate in rates[:most].tolist()]
-    few = data.thinned(_MOST_POINTS)
+    few = _with_values(data, clipped_residuals(data)).thinned(_MOST_POINTS)
+    series = SeriesFit(few, list(_RELATIVE_POWERS), _RELATIVE_POWERS)
     if len(rates) > 2 * _PEAKS:
-        rates = rates[np.argsort(_series_chi2(few, rates))[: 2 * _PEAKS]]
-    trials = np.clip(rates[:, None] + step * np.linspace(-2, 2, 9), 24 / longest, 24 / shortest)
-    chi2 = _series_chi2(few, trials.ravel()).reshape(trials.shape)
-    best = trials[np.arange(len(trials)), chi2.argmin(axis=1)]
+        rates = rates[np.argsort(series.chi2(rates))[: 2 * _PEAKS]]
+    best, chi2 = series.best_near(rates, 2 * step, (shortest, longest))
     chosen: list[float] = []
-    for least, rate in sorted(zip(chi2.min(axis=1).tolist(), best.tolist(), strict=True)):
+    for least, rate in sorted(zip(chi2.tolist(), best.tolist(), strict=True)):
         hopeful = len(chosen) < _FEWEST_PERIODS or least < _HOPEFUL * chi2.min()
         if hopeful and all(abs(rate - other) > _SAMPLES_A_PEAK * step / 2 for other in chosen):
             chosen.append(rate)
@@ -88,14 +88,10 @@ def coherent_sets(data: Observations) -> list[Integers]:
 
 def harmonic_powers(data: Observations, period: float) -> Floats:
     """Return the fall in χ² from a sinusoid with one, two and four maxima in `period`."""
-    residuals, powers = about_seasons(data), np.zeros(3)
+    flat, powers = replace(_with_values(data, about_seasons(data)), slope=0.0), np.zeros(3)
     for points in full_seasons(data):
-        root = np.sqrt(data.weights[points])
-        for k, maxima in enumerate((1, 2, 4)):
-            angles = 2 * np.pi * maxima * data.geometry.days[points] * 24 / period
-            design = root[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-            fitted = design @ np.linalg.lstsq(design, root * residuals[points], rcond=1e-3)[0]
-            powers[k] += fitted @ fitted
+        sinusoid = SeriesFit(flat.select(points), [1])
+        powers += sinusoid.total - sinusoid.chi2(np.array([1, 2, 4]) * 24 / period)
     return powers
 
 
@@ -141,28 +137,6 @@ def _fast_power(days: Floats, values: Floats, weights: Floats, grid: Frequencies
     return np.where((power >= 0) & (power <= 1.01 * weights @ values**2), power, 0)
 
 
-def _series_chi2(data: Observations, rates: Floats) -> Floats:
-    """Return the χ² of a Fourier series at each rate, in turns a day.
-
-    At twice the true period it would fit as well with the second harmonic absent, so there the
-    higher ones are held in proportion to the second.
-    """
-    harmonics, count = np.array(list(_RELATIVE_POWERS)), len(_RELATIVE_POWERS)
-    root, linear = np.sqrt(data.weights), data.linear_rows()
-    values = root * clipped_residuals(data)
-    noise = max(1.0, 0.05 * values @ values / len(values))
-
-    def chi2(some: Floats) -> Floats:
-        waves = phasors(some[:, None, None] * np.outer(harmonics, data.geometry.days))
-        design = np.concatenate([waves.real, waves.imag], axis=1) * root
-        design -= design @ linear.T @ linear
-        normal, right = design @ design.transpose(0, 2, 1), design @ values
-        second = right[:, 0] ** 2 + right[:, count] ** 2
-        second /= (normal[:, 0, 0] + normal[:, count, count]) ** 2 + 1e-300
-        sizes = np.outer(4 * second + 1e-12, np.tile(list(_RELATIVE_POWERS.values()), 2))
-        normal += noise / sizes[:, None] * np.eye(2 * count)
-        solved = np.linalg.solve(normal, right[..., None])[..., 0]
-        return np.asarray(values @ values - np.sum(right * solved, axis=1))
-
-    pieces = np.array_split(rates, 1 + len(rates) * len(data) * count // _VALUES_AT_ONCE)
-    return np.concatenate([chi2(some) for some in pieces])
+def _with_values(data: Observations, residuals: Floats) -> Observations:
+    """Return the same points with residuals as their magnitudes, for plain least squares."""
+    return replace(data, mag=residuals, slope=data.slope and 0.0, robust=False)

@@ -10,8 +10,8 @@ import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
 from pyroche.fitting.model.geometry import bisectors
-from pyroche.fitting.model.light import Parts
 from pyroche.fitting.model.model import Model
+from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.model.spin import POLE
 from pyroche.fitting.parameters import Values
 from pyroche.fitting.search.fourier import Frequencies
@@ -28,6 +28,8 @@ _SPINS = 16  # that are refined, near each period
 _STEPS = 10
 _LEAST_PERIODS, _MOST_PERIODS = 3, 6
 _MOST_POINTS = 1500
+_HOPEFUL = 3  # times the least χ² of a periodogram, for a period to be followed up
+_CLOSE_FACTOR, _CLOSE_CHI2 = 1.5, 25  # the same for the library, whose grid alone costs that much
 _SHAPE_POINTS = 800
 _VALUES_AT_ONCE = 200_000
 
@@ -54,7 +56,7 @@ def guess_poles(library: Library, model: Model, periods: list[float]) -> list[li
         lambda p: search.peaks(poles, _rates_near(model, p), _PEAKS_A_POLE), periods
     )
     sets = sorted((spins.best(_SPINS) for spins in peaks), key=lambda spins: spins.chi2[0])
-    hopeful = sum(spins.chi2[0] < 3 * sets[0].chi2[0] for spins in sets)
+    hopeful = sum(spins.chi2[0] < _HOPEFUL * sets[0].chi2[0] for spins in sets)
     spins = Spins.joined(sets[: max(hopeful, _LEAST_PERIODS)])
 
     rates = 24 / np.array(model.spin.period_range or periods[:1] * 2)
@@ -65,7 +67,7 @@ def guess_poles(library: Library, model: Model, periods: list[float]) -> list[li
     sky = search.peaks(_allowed(model, _POLES), _rates_near(model, best.period), 1)
 
     # The library is coarse, so a period that it fits far worse may yet be the best.
-    close = sum(guesses[0].chi2 < 1.5 * best.chi2 + 25 for guesses in others)
+    close = sum(guesses[0].chi2 < _CLOSE_FACTOR * best.chi2 + _CLOSE_CHI2 for guesses in others)
     chosen = others[: np.clip(close, _LEAST_PERIODS - 1, _MOST_PERIODS - 1)]
     reach = sidereal_reach(best.period)
     apart = [guesses for guesses in others if abs(guesses[0].period / best.period - 1) > reach]

@@ -1,19 +1,22 @@
 """One object's data, and each family's search of them, done once."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from pyroche.errors import InputError
+from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.setup import Setup
+from pyroche.fitting.parameters import DENSITY
 from pyroche.fitting.search.periodogram import candidate_periods
-from pyroche.fitting.search.search import Findings, search_from_guides, search_library
+from pyroche.fitting.search.quality import Noise, by_variance
+from pyroche.fitting.search.search import Minima, search_from_guides, search_library
+from pyroche.fitting.search.solutions import Solution
 from pyroche.fitting.settings import Settings, unknown_name
 from pyroche.photometry import read_photometry
-
-Result = TypeVar("Result")
 
 MAX_POINTS = 1_000_000
 MAX_CURVES = 2000
@@ -23,58 +26,75 @@ _LEAST_POINTS = 11  # beyond the linear terms: the seven parameters of a pair wi
 
 
 class Problem:
-    """The searches of one object, which build on one another."""
+    """The searches of one object, which build on one another.
 
-    def __init__(self, data: Any, settings: Settings) -> None:
+    Attributes
+    ----------
+    noise : Noise
+        The least that any search has yet left; before that, a guess.
+    """
+
+    def __init__(self, data: Any, settings: Settings, others: Sequence[Measurement] = ()) -> None:
         reduced = read_photometry(data).reduced()
         if len(reduced) > MAX_POINTS:
             raise InputError(f"a fit takes at most {MAX_POINTS:,} points, not {len(reduced):,}")
-        self.setup = Setup(reduced, settings)
+        self.setup = Setup(reduced, settings, tuple(others))
         _check_size(self.setup)
+        self.noise = Noise(self.setup.data.scatter, inflation=1.0, variance=np.inf)
         self._periods: list[float] = []
-        self.found: dict[str, Findings] = {}
+        self._found: dict[str, Minima] = {}
 
     def check_names(self, families: list[str]) -> None:
         """Refuse a constraint that none of these families has, with these data."""
-        if constraints := self.setup.settings.constraints:
-            known = {
-                n: q for f in families for n, q in self.setup.constrainable(self._model(f)).items()
-            }
-            for name in constraints:
-                if name not in known:
-                    raise unknown_name(name, known, "this fit")
+        if not (constraints := self.setup.settings.constraints):
+            return
+        known = {DENSITY.name: DENSITY}  # which binds the density range, if nothing else
+        for family in families:
+            known |= self.setup.constrainable(self.setup.completed(self._model(family)))
+        for name in constraints:
+            if name not in known:
+                raise unknown_name(name, known, "this fit")
 
-    def search(self, family: str) -> Findings:
-        """Return a family's findings over the whole space of its parameters."""
-        if family not in self.found:
+    def search(self, family: str) -> Minima:
+        """Return a family's rough minima over the whole space of its parameters."""
+        if family not in self._found:
             model = self._model(family)
             if names := model.family.starts.guides:
-                guides = list(self.possible(names, self.search).values())
-                self.found[family] = search_from_guides(model, guides)
+                guides = self._guides(names)
+                found = search_from_guides(self.noise.applied(model), guides, self._leader())
             else:
                 self._periods = self._periods or _periods(model, self.setup.settings)
-                self.found[family] = search_library(model, self._periods)
-        return self.found[family]
+                found = search_library(self.noise.applied(model), self._periods)
+            self._found[family] = found
+            self.noise = min(self.noise, Noise.left_by(found.best), key=by_variance)
+        return self._found[family]
+
+    def _guides(self, names: Sequence[str]) -> list[Minima]:
+        """Return the minima of those families that can meet the constraints, if any can."""
+        guides = []
+        for name in names[:-1]:
+            with suppress(InputError):
+                guides.append(self.search(name))
+        try:
+            return [*guides, self.search(names[-1])]
+        except InputError:
+            if not guides:
+                raise
+            return guides
+
+    def _leader(self) -> Solution:
+        """Return the solution that has so far left the least residuals."""
+
+        def mean_square(solution: Solution) -> float:
+            data = self.noise.applied(solution.model).data
+            return float(np.mean(data.normalised(solution.magnitude_residuals) ** 2))
+
+        return min((minima.best for minima in self._found.values()), key=mean_square)
 
     def _model(self, family: str) -> Model:
-        settings = self.setup.settings
-        span = self.setup.period_range
-        return self.setup.model(
-            family, settings.period or (span[0] if span else settings.fix["period"])
-        )
-
-    @staticmethod
-    def possible(families: Sequence[str], work: Callable[[str], Result]) -> dict[str, Result]:
-        """Return the results of those families that can meet the constraints, if any can."""
-        found, failures = {}, []
-        for family in families:
-            try:
-                found[family] = work(family)
-            except InputError as error:
-                failures.append(error)
-        if not found:
-            raise failures[0]
-        return found
+        settings, span = self.setup.settings, self.setup.period_range
+        period = settings.period or (span[0] if span else settings.fix["period"])
+        return self.setup.search_model(family, period)
 
 
 def _check_size(setup: Setup) -> None:
@@ -93,5 +113,7 @@ def _periods(model: Model, settings: Settings) -> list[float]:
     span, prior = model.spin.period_range, settings.priors.get("period")
     if span is None or (settings.period and not settings.refine_period and not prior):
         return [model.spin.period]
-    given = [settings.period] if settings.period else [prior.centre] if prior and prior.soft else []
-    return given + candidate_periods(model.detrended, *span, _CANDIDATES // (1 + bool(given)))
+    given = settings.period or (prior.centre if prior and prior.soft else None)
+    if given is None:
+        return candidate_periods(model.detrended, *span, _CANDIDATES)
+    return [given, *candidate_periods(model.detrended, *span, _CANDIDATES // 2)]

@@ -9,10 +9,10 @@ from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.scattering import LAMBERT_FRACTION
 from pyroche.fitting.model.spin import Pole, angle_between
 from pyroche.fitting.parameters import Values
-from pyroche.fitting.search.least_squares import Solution, by_misfit
 from pyroche.fitting.search.library import Library, allowed_library, build_library
 from pyroche.fitting.search.poles import PoleGuess, guess_shapes
 from pyroche.fitting.search.scan import Scan, scan
+from pyroche.fitting.search.solutions import Solution, by_misfit
 from pyroche.native.threads import parallel_map
 
 Start = tuple[Model, Floats]
@@ -93,7 +93,7 @@ def library_starts(model: Model, guide: Solution, every_band: bool) -> list[Star
     """Return the library's best shape at a guide's spin, or the best of each band."""
     assert isinstance(model.family.starts, FromLibrary)
     library, parts = allowed_library(model), guide.parts
-    bands = max(model.family.starts.bands * every_band, 1)
+    bands = max(model.family.starts.bands, 1) if every_band else 1
     if isinstance(model.spin, Pole):
         guesses = [guess_shapes(band, model, [parts])[0] for band in library.bands(bands)]
         ranked = [(guess.chi2, pole_start(model, guess)) for guess in guesses]
@@ -110,28 +110,43 @@ def library_starts(model: Model, guide: Solution, every_band: bool) -> list[Star
     return [start for chi2, start in ranked if chi2 <= _hopeful(least)]
 
 
-def guided_starts(model: Model, guide: Solution, most: int, own_surface: bool) -> list[Start]:
-    """Return the best of a family's starting shapes, each turned and tilted in several ways.
+def similar_starts(model: Model, guide: Solution) -> list[Start]:
+    """Return any shapes that a library's family makes from a guide's, at that guide's spin."""
+    if (shapes := model.family.starts.shapes) is None:
+        return []
+    own, parts = model.at_period(guide.parts.period), guide.parts
+    similar = shapes(guide.model.layout.quantities(guide.vector))
+    return [(own, own.completed(parts._replace(shape=tuple(shape)))) for shape in similar]
 
-    A simple guide often makes up for its shape with its limb darkening, so its `own_surface` is
-    best not the only start.
+
+def guided_starts(
+    model: Model,
+    guide: Solution,
+    most: int,
+    own_surface: bool = False,
+    spin: Solution | None = None,
+) -> list[Start]:
+    """Return the best of the shapes that are made from a guide's, turned and tilted several ways.
+
+    They have the guide's spin, or else that of the solution `spin`.
     """
     rule, symmetry = model.family.starts, model.family.symmetry
     assert isinstance(rule, FromStarts)
-    own, parts = model.at_period(guide.parts.period), guide.parts
+    parts = (spin or guide).parts
+    own = model.at_period(parts.period)
     if not own_surface:
-        parts = parts._replace(scattering=own.components.scattering.start(_FIRST_LAMBERT_FRACTION))
+        parts = parts._replace(scattering=own.system.scattering.start(_FIRST_LAMBERT_FRACTION))
     orientations: list[Values] = [parts.orientation]
     if not isinstance(model.spin, Pole):
         orientations += [(aspect,) for aspect in _ASPECTS if abs(aspect - parts.orientation[0]) > 4]
-        orientations += [(180 - aspect,) for (aspect,) in orientations] * (not symmetry.mirror_z)
+        if not symmetry.mirror_z:
+            orientations += [(180 - aspect,) for (aspect,) in orientations]
     turns = np.arange(0, 0.5 if symmetry.half_turn else 1, 0.5 if rule.aligned else 1 / _PHASES)
 
     trials = []
     for shape in rule.shapes(guide.model.layout.quantities(guide.vector)):
         for orientation in orientations:
-            moved = parts._replace(shape=tuple(shape), orientation=orientation)
-            vector = own.constraints.nearest(own.layout.vector(moved))
+            vector = own.completed(parts._replace(shape=tuple(shape), orientation=orientation))
             options = (Solution.at(own, own.turned(vector, turn)) for turn in turns)
             trials += sorted(options, key=by_misfit)[:2]
     # Two starts with one misfit are the same body, turned or mirrored.

@@ -1,0 +1,55 @@
+"""A density that rests on neither friction nor fluidity: from an orbit, or a mass with a size."""
+
+import math
+from collections.abc import Callable
+
+from pyroche.fitting.estimates import Estimate, MeasuredDensity
+from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.inference.allowed_shapes import AllowedShapes
+from pyroche.fitting.inference.intervals import Region
+from pyroche.fitting.model.sizes import MASS
+from pyroche.fitting.parameters import DENSITY
+
+# In ln(density): how far the orbit of two ellipsoids misses that of the lumpy bodies that they are
+# fitted to, beyond the interval of the fit. It is from runs/studies/measured_densities.py.
+SHAPE_ERROR = 0.12
+
+# Comets and iron differ by a factor of about 20, so an interval wider than this measures nothing.
+_WIDEST = 10.0
+
+
+def measured_density(
+    allowed: AllowedShapes, region: Callable[[str], Region]
+) -> MeasuredDensity | None:
+    """Return the density, if the data measure it. `region` gives a family's intervals."""
+    scores = allowed.comparison.scores
+    # A fluid figure's density rests on its having no strength.
+    solid = sorted((name for name in scores if not FAMILIES[name].fluid), key=scores.__getitem__)
+    names, found = [name for name in solid if name in allowed.names], None
+    if allowed.are_detached:
+        found = _by_orbit([region(name) for name in names])
+    elif MASS.name in allowed.comparison.joint.setup.settings.constraints:
+        found = _by_mass([region(name) for name in names])
+    return found if found and found.high < _WIDEST * found.low else None
+
+
+def _by_orbit(regions: list[Region]) -> MeasuredDensity | None:
+    if not (found := _union([region.estimates for region in regions])):
+        return None
+    sides = (math.log(end / found.value) for end in (found.low, found.high))
+    below, above = (math.exp(math.hypot(side, SHAPE_ERROR)) for side in sides)
+    return MeasuredDensity(found.value, found.value / below, found.value * above, "orbit")
+
+
+def _by_mass(regions: list[Region]) -> MeasuredDensity | None:
+    sized = (r for r in regions if not r.best.model.system.size.resting_on_density)
+    found = _union([region.estimates for region in sized])
+    return MeasuredDensity(found.value, found.low, found.high, "mass") if found else None
+
+
+def _union(estimates: list[dict[str, Estimate]]) -> Estimate | None:
+    """Return the first density, with an interval that takes in all of theirs."""
+    if not (densities := [found[DENSITY.name] for found in estimates if DENSITY.name in found]):
+        return None
+    low, high = min(d.low for d in densities), max(d.high for d in densities)
+    return Estimate(densities[0].value, low, high)

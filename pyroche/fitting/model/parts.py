@@ -1,0 +1,46 @@
+"""A vector of parameters, taken apart."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from pyroche.fitting.parameters import Values
+
+
+class Parts(NamedTuple):
+    """A model's parameters, by the component that declares them.
+
+    Attributes
+    ----------
+    phase
+        At the epoch, in turns.
+    own
+        The measurements' own parameters, by each measurement's name.
+    """
+
+    shape: Values
+    orientation: Values
+    phase: float
+    period: float
+    scattering: Values
+    phase_law: Values
+    size: Values = ()
+    own: Mapping[str, Values] = MappingProxyType({})
+
+
+class Step(NamedTuple):
+    """One parameter moved a little, for a derivative.
+
+    Attributes
+    ----------
+    name, block, place
+        The parameter, the component that declares it, and its place in that component.
+    size, parts
+        By how much it was moved, and the result.
+    """
+
+    name: str
+    block: str
+    place: int
+    size: float
+    parts: Parts
