@@ -88,6 +88,7 @@ def _save_fit(result: Fit, output: Output) -> None:
     exports.write_shape(result, output.path("shape.obj"))
     if spin := exports.damit_spin(result):
         files.write_text(output.path("spin.txt"), spin)
+        exports.write_damit_shape(result, output.path("shape.txt"))
     files.write_text(output.path("table.tex"), latex_table(result))
     pictures = _save_pictures(result, output)
     files.write_text(output.path("report.html"), html_report(result, pictures))

@@ -17,6 +17,7 @@ class Origin:
     rows_left_out: int = 0
     blocks: int = 1
     calibrated_blocks: int = 0
+    session_column: str = ""  # one that was not used, but seems to name the sessions
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Notes:
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     quiet: bool = False
+    session_column: str = ""
 
     def assume(self, remark: str) -> None:
         """Record a routine assumption."""

@@ -125,7 +125,7 @@ def _read_one(
         sources=[notes.source],
         notes=notes.remarks,
         warnings=notes.warnings,
-        origins=[origin],
+        origins=[replace(origin, session_column=notes.session_column)],
     )
 
 

@@ -285,7 +285,7 @@ def test_a_fit_with_no_period_or_errors_loads_no_slow_library(tmp_path):
 import sys
 from pyroche.cli import main
 main(["fit", "--example", "--min-period", "10", "--max-period", "20", "--json"])
-print(sorted({"astropy", "matplotlib", "pandas", "scipy.optimize"} & set(sys.modules)))
+print(sorted({"astropy", "matplotlib", "pandas", "scipy.stats"} & set(sys.modules)))
 """
     assert programs.python(code, tmp_path).endswith("\n[]\n")
 

@@ -1,7 +1,5 @@
 """The cause of a bad fit and its cure, in words."""
 
-import re
-
 import numpy as np
 
 from pyroche.base.arrays import Booleans
@@ -102,5 +100,4 @@ def _new_period(period: float | None) -> str:
 
 def _sessions(data: Photometry) -> str:
     """Return the column that seems to name the sessions, or else "nights"."""
-    names = re.findall(r"--columns curve=(\S+)", " ".join(data.notes))
-    return next((name for name in names if name != "nights"), "nights")
+    return next(filter(None, (origin.session_column for origin in data.origins)), "nights")

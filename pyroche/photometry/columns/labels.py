@@ -35,7 +35,7 @@ def remark(
         if column in used:
             continue
         if _SESSION.fullmatch(parts.stem) and "curve" not in settled and not options.by_night:
-            sessions = points.groups(table.labels(column))
+            sessions, notes.session_column = points.groups(table.labels(column)), name
             notes.assume(
                 f"the values of column {name!r} share a zero point; "
                 f"to give each its own, use --columns curve={name}"

@@ -196,6 +196,7 @@ def _warn_of_several_stations(table: Table, notes: Notes) -> None:
         return
     stations = np.unique(table.labels(table.header.index("stn")))
     if len(stations) > 1:
+        notes.session_column = "stn"
         notes.warn(
             f"{len(stations)} observatories ({listed(stations)}) are taken to share each band's "
             "zero point; to give each its own, use --columns curve=stn"
