@@ -18,7 +18,7 @@ from pyroche import classical, geophysics
 from pyroche.base.constants import density_from_period, period_from_density
 from pyroche.fitting.families import Convex
 
-COUNT = 40  # of each kind
+COUNT = 25  # of each kind
 Random = bodies.Random
 
 

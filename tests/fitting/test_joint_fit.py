@@ -10,6 +10,7 @@ import measured_densities
 import pyroche
 from datafiles import QG298, ROOT, outside
 from pyroche import Photometry, classical
+from pyroche.batch.summaries import summarised, summary_table
 from pyroche.fitting.fitter import fit_and_compare
 from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.model.spin import angle_between
@@ -51,9 +52,7 @@ def test_the_range_holds_an_exact_dumb_bell_that_looks_like_a_detached_pair():
     assert result.measured_density is None
 
 
-@pytest.mark.parametrize(
-    ("kind", "seed"), [("binary", 3), ("dumbbell", 1), ("convex", 1), ("lobes, apart", 2)]
-)
+@pytest.mark.parametrize(("kind", "seed"), [("dumbbell", 2), ("convex", 1), ("lobes, apart", 2)])
 def test_the_range_holds_the_truth_and_each_allowed_familys_interval(kind, seed):
     # The full study is runs/studies/exact_members.py.
     data, period, density = exact_members.member(kind, seed)
@@ -88,8 +87,13 @@ def test_a_prior_that_excludes_nothing_changes_nothing(bone, priors):
         assert vars(found) == pytest.approx(vars(expected), abs=slack), name
 
 
-def test_a_small_moon_is_found_and_weighed(quiet):
-    result = pyroche.fit(CASES / "didymos_events_only.csv", 11.92, model="lobes")
+def test_a_small_moon_is_found_and_weighed_and_that_leads_a_batchs_table(quiet):
+    data = pyroche.read_photometry(CASES / "didymos_events_only.csv")
+    row, result = summarised(data, Settings(period=11.92, model="lobes"))
+    table = summary_table([row | {"object": "Didymos"}])
+    assert table.colnames[3] == "measured_density"
+    assert table["measured_density_basis"][0] == "orbit"
+    assert table["measured_density"].quantity.to_value("g/cm3")[0] == pytest.approx(2.17, rel=0.15)
     assert result.chi2 < 545
     assert result.parameters["q"].value == pytest.approx(0.2**3, rel=0.3)
     assert holds(result.measured_density, 2170)

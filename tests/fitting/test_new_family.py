@@ -1,5 +1,7 @@
 """A family that is defined here alone: lopsided, with eight parameters, and with no library."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,8 @@ from pyroche.fitting.families.base import Family, FromStarts
 from pyroche.fitting.model.spin import angle_between
 from pyroche.fitting.parameters import Parameter
 from pyroche.fitting.priors import Normal
-from simulated import fit_alone, observed, seasons, within
+from pyroche.light.views import Views
+from simulated import EPOCH, fit_alone, observed, seasons, within
 
 BUMPS = ("egg", "lean", "bend", "wedge", "twist", "keel")
 TRUTH = (0.62, 0.85, 0.08, -0.05, 0.05, 0.04, -0.04, 0.03)
@@ -79,6 +82,44 @@ def test_it_takes_part_in_the_verdict_and_the_range(monkeypatch):
     assert result.verdict == "single"
     true = pyroche.geophysics.density_range(Potato(TRUTH).mesh(1000), 9.0)
     assert result.density_range.low == pytest.approx(true.low, rel=0.2)
+
+
+class Librating(Family):
+    """An ellipsoid that rocks about the turning frame, once in 1.3 days."""
+
+    name = "librating"
+    two_lobed = False
+    rigid = False
+    parameters = (Parameter("width", 0.3, 1, 0.03), Parameter("swing", -0.5, 0.5, 0.03))
+    starts = FromStarts(lambda guide: [(guide["b_over_a"], 0.0)], aligned=True)
+
+    def shape(self, values):
+        return pyroche.classical.Ellipsoid((1, values[0], values[0]))
+
+    def moving_body(self, values, tiles, days):
+        body, turns = (
+            self.body(values, tiles),
+            np.exp(-1j * values[1] * np.sin(2 * np.pi * days / 1.3)),
+        )
+
+        def turned(vectors):
+            across = (vectors[:, 0] + 1j * vectors[:, 1]) * turns
+            return np.column_stack([across.real, across.imag, vectors[:, 2]])
+
+        return SimpleNamespace(
+            fluxes=lambda views, law: body.fluxes(Views(*map(turned, views)), law)
+        )
+
+
+def test_a_system_that_is_not_rigid_is_rendered_at_each_time(monkeypatch):
+    monkeypatch.setitem(FAMILIES, "librating", Librating)
+    days = np.linspace(-2, 2, 80)
+    turns = days * 24 / 9 + 0.2 * np.sin(2 * np.pi * days / 1.3) / (2 * np.pi)
+    flux = pyroche.light_curve(Librating().shape((0.6,)), turns, 90, tiles=2000)
+    data = pyroche.Photometry(EPOCH + days, -2.5 * np.log10(flux), 0.005)
+    result = fit_alone(data, 9.0, model="librating", fix={"aspect": 90})
+    assert result.parameters["swing"].value == pytest.approx(0.2, abs=0.002)
+    assert result.chi2 < 5
 
 
 def test_it_is_fitted_with_a_pole():

@@ -1,6 +1,7 @@
 """Jacobi's ellipsoids, as far as they are stable."""
 
 import functools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -41,6 +42,10 @@ class Jacobi(Family):
     def volume(self, values: Values) -> float:
         """Return that of the unit sphere."""
         return 1.0
+
+    def proportions(self, values: Values) -> Values:
+        """Return how wide the body is. Its height follows from that."""
+        return (math.log(values[0]),)
 
     def stability(self, values: Values) -> Stability:
         """Return the closed form."""

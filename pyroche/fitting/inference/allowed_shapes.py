@@ -139,9 +139,9 @@ class AllowedShapes:
 
         The first is the solution that the search starts from; the others run from flat to tall.
         """
-        best, family = self.minima(name).best, FAMILIES[name]
+        best = self.minima(name).best
         proportions = best.model.family.proportions
-        if family.approximate or not proportions(best.parts.shape):
+        if not proportions(best.parts.shape):
             return []
         start = max(self.solutions(name), key=lambda s: side * proportions(s.parts.shape)[0])
         room = max(best.misfit + ALLOWED_SIGMAS**2 - start.misfit, 1)

@@ -4,11 +4,12 @@ The range is the union of the allowed shapes' own ranges, and of the allowed fam
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from pyroche.base import progress
 from pyroche.base.constants import density_from_period
+from pyroche.fitting.estimates import MeasuredDensity
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.inference.allowed_shapes import (
     ALLOWED_SIGMAS,
@@ -17,7 +18,9 @@ from pyroche.fitting.inference.allowed_shapes import (
     AllowedShapes,
     Candidate,
 )
+from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.measurements.orbits import GREATEST_DENSITY
+from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.priors import Prior
 from pyroche.geophysics.criterion import NEEDS_COHESION
 from pyroche.geophysics.densities import NO_SPIN, DensityRange
@@ -35,12 +38,15 @@ _OPEN_SPAN = 5.0  # an upper end that is so far up, and denser than iron, is no 
 
 
 def density_range(
-    allowed: AllowedShapes, friction_angle: float, intervals: Iterable[Span]
+    allowed: AllowedShapes,
+    region: Callable[[str], Region],
+    measured: MeasuredDensity | None,
+    friction_angle: float,
 ) -> DensityRange:
-    """Return the range. It takes in the `intervals`, which are densities that need no friction."""
+    """Return the range. `region` gives a family's intervals."""
     names, comparison = allowed.names, allowed.comparison
     # Once two lobes are shown, an orbit sets the density, whatever strength the bodies need.
-    union = _Union(friction_angle, list(intervals), trusts_orbits=comparison.verdict == "binary")
+    union = _Union(friction_angle, trusts_orbits=comparison.verdict == "binary")
     union.add(Candidate.of(solution) for name in names for solution in allowed.solutions(name))
 
     # The most compact shapes of any family are single bodies, so a free one stands for them all.
@@ -53,6 +59,16 @@ def density_range(
         union.add(shapes := allowed.edge(name, side))
         if shapes and side == WIDE:
             union.add_between(shapes[0], shapes[-1])
+
+    for name in names:
+        if _may_widen(union.range(), allowed, name) and OMEGA2.name in region(name).estimates:
+            own = region(name).estimates[DENSITY.name]
+            union.intervals.append((own.low, own.high))
+    if measured and measured.basis == "orbit":
+        below, above = measured.value / measured.low, measured.high / measured.value
+        union.intervals.append(
+            (measured.value / below**ALLOWED_SIGMAS, measured.value * above**ALLOWED_SIGMAS)
+        )
 
     # The floor takes in a single body that fits, however unlikely its shape.
     found, single, pair = union.range(), comparison.single, comparison.pair
@@ -70,15 +86,38 @@ def within_prior(found: DensityRange, prior: Prior | None) -> DensityRange | Non
     return replace(found, low=low, high=_upper_end(low, high)) if low <= high else None
 
 
+def _may_widen(found: DensityRange, allowed: AllowedShapes, name: str) -> bool:
+    """Return whether a family has a density whose interval, which is slow to trace, may matter.
+
+    It cannot if the range is open above, and holds the family's most compact shapes.
+    """
+    best = Candidate.of(allowed.comparison.joint.best(name))
+    if OMEGA2.name not in best.family.quantities(best.values):
+        return False
+    if not best.family.sets_density(best.values):
+        return False
+    if found.high is not None or not (edge := allowed.edge(name, COMPACT)):
+        return True
+    spins = (shape.family.quantities(shape.values)[OMEGA2.name] for shape in edge)
+    return density_from_period(max(spins), best.period) < found.low
+
+
 def _upper_end(low: float, high: float) -> float | None:
     return None if high > max(GREATEST_DENSITY, _OPEN_SPAN * low) else high
 
 
 class _Union:
-    """The shapes that have been tried, and the densities at which any of them stands."""
+    """The shapes that have been tried, and the densities at which any of them stands.
 
-    def __init__(self, friction_angle: float, intervals: list[Span], trusts_orbits: bool) -> None:
-        self._asked, self._intervals, self._trusts_orbits = friction_angle, intervals, trusts_orbits
+    Attributes
+    ----------
+    intervals : list of (low, high)
+        Further densities, which are taken in whatever the friction.
+    """
+
+    def __init__(self, friction_angle: float, trusts_orbits: bool) -> None:
+        self._asked, self._trusts_orbits = friction_angle, trusts_orbits
+        self.intervals: list[Span] = []
         self._tried: dict[Candidate, Stability] = {}
 
     def add(self, shapes: Iterable[Candidate]) -> None:
@@ -109,7 +148,7 @@ class _Union:
     def _spans(self, friction_angle: float) -> list[Span]:
         angle = max(friction_angle, _MESH_ERROR)
         spins = ((shape, stability.spins(angle)) for shape, stability in self._tried.items())
-        return self._intervals + [self._densities(shape, ends) for shape, ends in spins if ends]
+        return self.intervals + [self._densities(shape, ends) for shape, ends in spins if ends]
 
     @staticmethod
     def _densities(shape: Candidate, spins: Span) -> Span:
