@@ -25,6 +25,7 @@ from .fitting.period_search import find_period as find_period
 from .fitting.results.fit import Fit as Fit
 from .fitting.results.prediction import Minimum as Minimum
 from .fitting.results.prediction import Prediction as Prediction
+from .light.derivatives import flux_derivatives as flux_derivatives
 from .light.fluxes import flux as flux
 from .light.fluxes import light_curve as light_curve
 from .light.hapke import Hapke as Hapke

@@ -4,7 +4,7 @@ module render_bindings
   use kinds, only: dp
   implicit none
   private
-  public :: open_scene, close_scene, render_views, render_hapke, hapke_sphere
+  public :: open_scene, close_scene, render_views, render_hapke, view_derivatives, hapke_sphere
   public :: tile_frequency, body_mesh
 
 contains
@@ -90,6 +90,33 @@ contains
     call render(mesh, observers, suns, controlled_by(control), fluxes, status, shortcuts, &
                 prepare_hapke(surface(1), surface(2), surface(3), surface(4), surface(5)))
   end subroutine render_hapke
+
+  !> The law is Hapke's, with `surface` as above, if no simple law has a weight.
+  subroutine view_derivatives(handle, observers, suns, weights, surface, motions, control, &
+                              derivatives, status, n, laws, length, count)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_null_ptr
+    use flux_derivatives, only: differentiate
+    use hapke, only: prepare_hapke
+    use jobs, only: controlled_by
+    use scattering_slopes, only: surface_law
+    use scenes, only: scene
+    integer(int64), intent(in) :: handle
+    integer, intent(in) :: n, laws, length, count
+    real(dp), intent(in) :: observers(3, n), suns(3, n), weights(laws), surface(5)
+    real(dp), intent(in) :: motions(length, count)
+    integer, intent(inout), target :: control(2)
+    real(dp), intent(out) :: derivatives(count, n)
+    integer, intent(out) :: status
+    type(scene), pointer :: mesh
+    type(surface_law) :: law
+
+    call c_f_pointer(transfer(handle, c_null_ptr), mesh)
+    law = surface_law(weights, .not. any(weights > 0), &
+                      prepare_hapke(surface(1), surface(2), surface(3), surface(4), surface(5)))
+    call differentiate(mesh, observers, suns, law, motions, controlled_by(control), derivatives, &
+                       status)
+  end subroutine view_derivatives
 
   subroutine hapke_sphere(surface, phase_angles, fluxes, n)
     !f2py threadsafe

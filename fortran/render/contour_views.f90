@@ -11,7 +11,7 @@ module contour_views
   use wedges, only: uncovered_share, wedge
   implicit none
   private
-  public :: contour_scratch, contour_view
+  public :: contour_scratch, contour_view, map_views, sort_patch, gather_wedges
 
   !> A tile's cost grows as the square of its wedges. One with more goes to the general path.
   integer, parameter :: most_wedges = 4096
@@ -20,8 +20,9 @@ module contour_views
     logical :: reserved = .false.
     type(cover_scratch) :: work
     type(cover_map) :: maps(2)  !< from the observer, and from the Sun
+    integer :: last = 1  !< the Sun's map, which is the first if it is behind the observer
     type(wedge), allocatable :: list(:)
-    real(dp), allocatable :: places(:)
+    real(dp), allocatable :: places(:), bounding(:, :)
     integer, allocatable :: steps(:)
   end type contour_scratch
 
@@ -33,19 +34,41 @@ contains
     type(contour_scratch), intent(inout) :: scratch  !< kept from view to view
     type(flux_sum), intent(inout) :: light  !< started for this view
     logical, intent(out) :: rendered
-    integer :: last, p
+    integer :: p
 
-    if (.not. scratch%reserved) call reserve(mesh, scratch)
-    rendered = scratch%reserved
-    if (.not. rendered) return
-    last = merge(2, 1, any(abs(light%sun - light%observer) > 0))
-    call map_cover(mesh, light%observer, scratch%work, scratch%maps(1))
-    if (last == 2) call map_cover(mesh, light%sun, scratch%work, scratch%maps(2))
-    rendered = scratch%maps(1)%sure .and. scratch%maps(last)%sure
+    call map_views(mesh, light%observer, light%sun, scratch, rendered)
     do p = 1, size(mesh%patches)
-      if (rendered) call add_uncovered(mesh, p, last, scratch, light, rendered)
+      if (rendered) call add_uncovered(mesh, p, scratch, light, rendered)
     end do
   end subroutine contour_view
+
+  !> Find what is covered from the observer and from the Sun.
+  pure subroutine map_views(mesh, observer, sun, scratch, sure)
+    type(scene), intent(in) :: mesh
+    real(dp), intent(in) :: observer(3), sun(3)
+    type(contour_scratch), intent(inout) :: scratch
+    logical, intent(out) :: sure
+
+    if (.not. scratch%reserved) call reserve(mesh, scratch)
+    sure = scratch%reserved
+    if (.not. sure) return
+    scratch%last = merge(2, 1, any(abs(sun - observer) > 0))
+    call map_cover(mesh, observer, scratch%work, scratch%maps(1))
+    if (scratch%last == 2) call map_cover(mesh, sun, scratch%work, scratch%maps(2))
+    sure = scratch%maps(1)%sure .and. scratch%maps(scratch%last)%sure
+  end subroutine map_views
+
+  !> The tiles of patch p that may send light, and those of them that the contour crosses.
+  pure subroutine sort_patch(scratch, p, bright, crossed)
+    type(contour_scratch), intent(in) :: scratch
+    integer, intent(in) :: p
+    integer(int64), intent(out) :: bright, crossed
+
+    associate (seen => scratch%maps(1), lit => scratch%maps(scratch%last))
+      bright = iand(iand(seen%facing(p), lit%facing(p)), not(ior(seen%covered(p), lit%covered(p))))
+      crossed = iand(bright, ior(seen%crossed(p), lit%crossed(p)))
+    end associate
+  end subroutine sort_patch
 
   pure subroutine reserve(mesh, scratch)
     type(scene), intent(in) :: mesh
@@ -53,26 +76,24 @@ contains
     integer :: failure, n
 
     n = min(most_wedges, 3*size(mesh%twins, 2))
-    allocate (scratch%list(n), scratch%places(2*n), scratch%steps(2*n), stat=failure)
+    allocate (scratch%list(n), scratch%places(2*n), scratch%steps(2*n), scratch%bounding(2, n), &
+              stat=failure)
     if (failure == 0) call reserve_coverage(mesh, scratch%maps, scratch%work, failure)
     scratch%reserved = failure == 0
   end subroutine reserve
 
   !> Add the light of what is seen and lit of patch p.
-  pure subroutine add_uncovered(mesh, p, last, scratch, light, rendered)
+  pure subroutine add_uncovered(mesh, p, scratch, light, rendered)
     type(scene), intent(in) :: mesh
-    integer, intent(in) :: p, last
+    integer, intent(in) :: p
     type(contour_scratch), intent(inout) :: scratch
     type(flux_sum), intent(inout) :: light
     logical, intent(inout) :: rendered
     integer(int64) :: bright, crossed
     real(dp) :: areas(patch_size), share
-    integer :: i
+    integer :: i, layers, counts(2)
 
-    associate (seen => scratch%maps(1), lit => scratch%maps(last))
-      bright = iand(iand(seen%facing(p), lit%facing(p)), not(ior(seen%covered(p), lit%covered(p))))
-      crossed = iand(bright, ior(seen%crossed(p), lit%crossed(p)))
-    end associate
+    call sort_patch(scratch, p, bright, crossed)
     if (bright == 0) return
     areas = mesh%patches(p)%areas
     do i = 1, patch_size
@@ -81,23 +102,27 @@ contains
     do while (crossed /= 0)
       i = trailz(crossed) + 1
       crossed = iand(crossed, crossed - 1)
-      call clear_share(p, i, last, scratch, share, rendered)
+      call gather_wedges(p, i, scratch, layers, counts, rendered)
+      call uncovered_share(scratch%list(:counts(2)), layers, scratch%places, scratch%steps, share)
       areas(i) = share*areas(i)
     end do
     call add_light(light, mesh%patches(p), areas)
   end subroutine add_uncovered
 
-  !> A point is seen and lit where the layers toward the observer and toward the Sun add up to none.
-  pure subroutine clear_share(p, i, last, scratch, share, rendered)
-    integer, intent(in) :: p, i, last
+  !> List the wedges of tile i of patch p, and count the layers at its centre. A point is seen and
+  !> lit where the layers toward the observer and toward the Sun add up to none.
+  pure subroutine gather_wedges(p, i, scratch, layers, counts, whole)
+    integer, intent(in) :: p, i
     type(contour_scratch), intent(inout) :: scratch
-    real(dp), intent(out) :: share
-    logical, intent(inout) :: rendered
-    integer :: layers, count, k, next
+    integer, intent(out) :: layers
+    integer, intent(out) :: counts(2)  !< the observer's wedges, and all of them
+    logical, intent(inout) :: whole  !< made false if there is no room for them all
+    integer :: count, k, next
 
     layers = 0
     count = 0
-    do k = 1, last
+    counts = 0
+    do k = 1, scratch%last
       if (.not. btest(scratch%maps(k)%crossed(p), i - 1)) cycle
       associate (cover => scratch%maps(k)%tiles((p - 1)*patch_size + i))
         layers = layers + cover%layers
@@ -108,8 +133,8 @@ contains
         scratch%list(count) = scratch%maps(k)%wedges(next)
         next = scratch%list(count)%next
       end do
-      if (next /= 0) rendered = .false.
+      counts(k:) = count
+      if (next /= 0) whole = .false.
     end do
-    call uncovered_share(scratch%list(:count), layers, scratch%places, scratch%steps, share)
-  end subroutine clear_share
+  end subroutine gather_wedges
 end module contour_views

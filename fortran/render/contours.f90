@@ -26,6 +26,7 @@ module contours
   !> The tile that faces the viewer is on its left.
   type :: contour_edge
     real(dp) :: ends(3, 2), x(2), y(2)
+    integer :: number  !< as in the module `adjacency`
   end type contour_edge
 
   type :: contour
@@ -235,7 +236,8 @@ contains
     a = rim%on_screen(k, :3, 1)
     b = rim%on_screen(k, :3, 2)
     call add_box(rim%index, min(a, b) - slack, max(a, b) + slack)
-    rim%edges(rim%index%count) = contour_edge(rim%ends(k, :3, :2), [a(1), b(1)], [a(2), b(2)])
+    rim%edges(rim%index%count) = contour_edge(rim%ends(k, :3, :2), [a(1), b(1)], [a(2), b(2)], &
+                                              rim%numbers(k))
     tile = (rim%numbers(k) - 1)/3
     associate (set => rim%untraced(rim%numbers(k) - 3*tile, tile/patch_size + 1))
       set = ibset(set, mod(tile, patch_size))

@@ -192,7 +192,7 @@ contains
       map%count = map%count + 1
       associate (cover => map%tiles(tile), u => batch%u, v => batch%v)
         map%wedges(map%count) = wedge([u(n, 1), v(n, 1)], [u(n, 2), v(n, 2)], int(batch%step(n)), &
-                                      known*cover%first_wedge)
+                                      batch%edges(n), known*cover%first_wedge)
         cover%first_wedge = map%count
         cover%steps = known*cover%steps + int(batch%steps(n, :))
       end associate

@@ -18,7 +18,7 @@ module crossings
 
   type :: crossing_batch
     integer :: count = 0
-    integer :: tiles(batch_size) = 0
+    integer :: tiles(batch_size) = 0, edges(batch_size) = 0
     !> On the screen, from the tile's first corner: its other two corners, and the edge's two ends.
     real(dp) :: x(batch_size, 4) = 0, y(batch_size, 4) = 0
     real(dp) :: heights(batch_size, 2) = 0  !< of those ends above the tile's plane
@@ -44,6 +44,7 @@ contains
     n = batch%count + 1
     batch%count = n
     batch%tiles(n) = (p - 1)*patch_size + i
+    batch%edges(n) = edge%number
     batch%x(n, :) = [flat%x(i, 2), flat%x(i, 3), edge%x(1), edge%x(2)] - flat%x(i, 1)
     batch%y(n, :) = [flat%y(i, 2), flat%y(i, 3), edge%y(1), edge%y(2)] - flat%y(i, 1)
     batch%heights(n, :) = group%normals(i, 1)*edge%ends(1, :) &

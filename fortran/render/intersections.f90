@@ -129,7 +129,7 @@ contains
       n = min(n + 1, most_planes)
       planes(n) = plane_over(corners, other)
       whole = piece
-      call keep_positive(whole, planes(n)%depths, piece)
+      call keep_positive(whole, planes(n)%depths, 0, piece)
       k = 0
     end do
     if (piece%count == 0 .or. deepest > coplanar) return

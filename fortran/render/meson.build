@@ -7,6 +7,8 @@ core_sources += files(
   'convex_views.f90',
   'coverage.f90',
   'crossings.f90',
+  'flux_derivatives.f90',
+  'flux_gradients.f90',
   'hapke.f90',
   'hulls.f90',
   'intersections.f90',
@@ -20,10 +22,12 @@ core_sources += files(
   'projections.f90',
   'renderer.f90',
   'scattering.f90',
+  'scattering_slopes.f90',
   'scene_parts.f90',
   'scenes.f90',
   'screens.f90',
   'spheres.f90',
+  'tile_gradients.f90',
   'wedges.f90',
 )
 binding_sources += files('../bindings/render_bindings.f90')

@@ -10,12 +10,17 @@ module occlusion
   use screens, only: screen, screen_tile, undivided
   implicit none
   private
-  public :: blocker_list, find_blockers, clear_share
+  public :: blocker_list, blockers_of, clear_share, start_pieces, next_clear_piece
+  public :: cut_source, cut_side
+
+  !> A blocker's functions are numbered as its edges are, and then comes that of its plane.
+  integer, parameter, public :: plane_side = 4
 
   !> The region of the tile where all of a blocker's functions are positive is hidden.
   type :: blocker
     integer :: count
     real(dp) :: at_corners(3, 4)
+    integer :: tile, sides(4)  !< which tile it is, and which of its functions these are
   end type blocker
 
   !> A piece of the tile, and the first blocker that it has yet to face.
@@ -27,6 +32,8 @@ module occlusion
   type :: blocker_list
     integer :: count = 0
     type(blocker), allocatable :: blockers(:)
+    integer :: on_first = 0  !< how many of them are from the first screen
+    integer :: top = 0
     type(pending_piece), allocatable :: stack(:)
     !> A tile may be in several bins. It has been met in this search if it is marked `search`.
     integer :: search = 0
@@ -38,6 +45,36 @@ module occlusion
   real(dp), parameter :: noise = 1.0e-11_dp, sliver = 1.0e-14_dp
 
 contains
+
+  !> List the tiles that may hide part of `tile`, on one screen or two.
+  pure subroutine blockers_of(views, tile, list)
+    type(screen), intent(in) :: views(:)
+    integer, intent(in) :: tile
+    type(blocker_list), intent(inout) :: list
+
+    list%count = 0
+    call find_blockers(views(1), tile, list)
+    list%on_first = list%count
+    if (size(views) > 1) call find_blockers(views(2), tile, list)
+  end subroutine blockers_of
+
+  !> The tile and the screen that a cut came from, by its label in a clear piece.
+  pure subroutine cut_source(list, label, tile, view)
+    type(blocker_list), intent(in) :: list
+    integer, intent(in) :: label
+    integer, intent(out) :: tile, view
+
+    tile = list%blockers(label/plane_side)%tile
+    view = merge(1, 2, label/plane_side <= list%on_first)
+  end subroutine cut_source
+
+  !> Which edge of that tile made the cut, or `plane_side`.
+  pure integer function cut_side(list, label)
+    type(blocker_list), intent(in) :: list
+    integer, intent(in) :: label
+
+    cut_side = list%blockers(label/plane_side)%sides(mod(label, plane_side) + 1)
+  end function cut_side
 
   !> Add to `list` the tiles that may hide part of `tile` on this screen.
   pure subroutine find_blockers(view, tile, list)
@@ -176,54 +213,79 @@ contains
     blocks = min(highs(1), highs(2), highs(3)) > 0
     if (.not. blocks) return
 
+    made%tile = near%tile
     lows = min(values(1, :), values(2, :), values(3, :)) + margins
     ! Of two tiles in one plane, the earlier hides the later.
     blocks = highs(4) > 0 .or. (lows(4) >= 0 .and. near%tile < far%tile)
     do k = 1, 4
       made%at_corners(:, made%count + 1) = values(:, k)
+      made%sides(made%count + 1) = k
       made%count = made%count + merge(1, 0, lows(k) < 0)
     end do
   end subroutine make_blocker
 
-  !> The share of the tile that none of the listed blockers hides. The list is emptied.
+  !> The share of the tile that none of the listed blockers hides.
   pure subroutine clear_share(list, share)
     type(blocker_list), intent(inout) :: list
     real(dp), intent(out) :: share
-    type(pending_piece) :: now
-    integer :: top, k
-    logical :: cut
+    type(polygon) :: piece
+    logical :: found
 
     share = 1
     if (list%count == 0) return
     share = 0
-    top = merge(0, 1, list%blockers(1)%count == 0)
+    call start_pieces(list)
+    do
+      call next_clear_piece(list, piece, found)
+      if (.not. found) exit
+      share = share + share_of_tile(piece)
+    end do
+  end subroutine clear_share
+
+  !> Start on the convex pieces that a list of one blocker or more leaves of the tile.
+  pure subroutine start_pieces(list)
+    type(blocker_list), intent(inout) :: list
+
+    list%top = 0
+    if (list%failed) return
+    list%top = merge(0, 1, list%blockers(1)%count == 0)
     call start_whole(list%stack(1)%piece)
     list%stack(1)%next = 1
-    do while (top > 0)
-      if (top + 4 > size(list%stack)) call grow_stack(list)
+  end subroutine start_pieces
+
+  pure subroutine next_clear_piece(list, piece, found)
+    type(blocker_list), intent(inout) :: list
+    type(polygon), intent(out) :: piece
+    logical, intent(out) :: found  !< false once there are no more
+    integer :: next, k
+    logical :: cut
+
+    found = .false.
+    do while (list%top > 0 .and. .not. found)
+      if (list%top + 4 > size(list%stack)) call grow_stack(list)
       if (list%failed) return
-      now = list%stack(top)
-      top = top - 1
-      if (now%piece%count > most_corners - 5) then
-        call halve(now, list%stack(top + 1:top + 2))
-        top = top + 2
+      piece = list%stack(list%top)%piece
+      next = list%stack(list%top)%next
+      list%top = list%top - 1
+      if (piece%count > most_corners - 5) then
+        call halve(pending_piece(piece, next), list%stack(list%top + 1:list%top + 2))
+        list%top = list%top + 2
         cycle
       end if
       cut = .false.
-      do k = now%next, list%count
-        call cut_away(list%blockers(k), now%piece, k + 1, list%stack, top, cut)
+      do k = next, list%count
+        call cut_away(list%blockers(k), k, piece, list%stack, list%top, cut)
         if (cut) exit
       end do
-      if (.not. cut) share = share + share_of_tile(now%piece)
+      found = .not. cut
     end do
-    list%count = 0
-  end subroutine clear_share
+  end subroutine next_clear_piece
 
   !> If the blocker hides any of `piece`, push what is left of it, as convex pieces.
-  pure subroutine cut_away(hider, piece, next, stack, top, cut)
+  pure subroutine cut_away(hider, number, piece, stack, top, cut)
     type(blocker), intent(in) :: hider
+    integer, intent(in) :: number  !< its place in the list
     type(polygon), intent(in) :: piece
-    integer, intent(in) :: next
     type(pending_piece), intent(inout) :: stack(:)
     integer, intent(inout) :: top
     logical, intent(out) :: cut
@@ -236,14 +298,16 @@ contains
     end do
     inside(0) = piece
     do k = 1, hider%count
-      call keep_positive(inside(k - 1), hider%at_corners(:, k), inside(k))
+      call keep_positive(inside(k - 1), hider%at_corners(:, k), plane_side*number + k - 1, &
+                         inside(k))
       if (inside(k)%count < 3) return
     end do
     cut = share_of_tile(inside(hider%count)) > sliver
     if (.not. cut) return
     do k = 1, hider%count
-      call keep_positive(inside(k - 1), -hider%at_corners(:, k), stack(top + 1)%piece)
-      stack(top + 1)%next = next
+      call keep_positive(inside(k - 1), -hider%at_corners(:, k), plane_side*number + k - 1, &
+                         stack(top + 1)%piece)
+      stack(top + 1)%next = number + 1
       if (share_of_tile(stack(top + 1)%piece) > sliver) top = top + 1
     end do
   end subroutine cut_away
@@ -261,5 +325,8 @@ contains
     halves(2)%piece%count = n - middle + 2
     halves(2)%piece%u(2:n - middle + 2) = whole%piece%u(middle:n)
     halves(2)%piece%v(2:n - middle + 2) = whole%piece%v(middle:n)
+    halves(2)%piece%cuts(2:n - middle + 2) = whole%piece%cuts(middle:n)
+    halves(1)%piece%cuts(1) = 0
+    halves(2)%piece%cuts(2) = 0
   end subroutine halve
 end module occlusion

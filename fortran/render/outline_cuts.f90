@@ -111,7 +111,7 @@ contains
 
     if (pieces(now)%count == most_corners) rendered = .false.
     if (pieces(now)%count == 0 .or. .not. rendered) return
-    call keep_positive(pieces(now), depths, pieces(1 - now))
+    call keep_positive(pieces(now), depths, 0, pieces(1 - now))
     now = 1 - now
   end subroutine cut
 end module outline_cuts

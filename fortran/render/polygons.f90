@@ -13,6 +13,7 @@ module polygons
   type :: polygon
     integer :: count
     real(dp) :: u(most_corners), v(most_corners)
+    integer :: cuts(most_corners)  !< the label of the cut that made the edge up to each corner
   end type polygon
 
 contains
@@ -23,12 +24,14 @@ contains
     piece%count = 3
     piece%u(:3) = [0, 1, 0]
     piece%v(:3) = [0, 0, 1]
+    piece%cuts(:3) = 0
   end subroutine start_whole
 
   !> The part of `piece`, which must have room for one more corner, where the function is positive.
-  pure subroutine keep_positive(piece, at_corners, kept)
+  pure subroutine keep_positive(piece, at_corners, label, kept)
     type(polygon), intent(in) :: piece
     real(dp), intent(in) :: at_corners(3)
+    integer, value :: label  !< for the new edge
     type(polygon), intent(out) :: kept
     real(dp) :: by_u, by_v, here, before, along
     integer :: i, last, n
@@ -46,11 +49,13 @@ contains
         along = before/(before - here)
         kept%u(n) = piece%u(last) + along*(piece%u(i) - piece%u(last))
         kept%v(n) = piece%v(last) + along*(piece%v(i) - piece%v(last))
+        kept%cuts(n) = merge(label, piece%cuts(i), here > 0)
       end if
       if (here > 0 .and. n < most_corners) then
         n = n + 1
         kept%u(n) = piece%u(i)
         kept%v(n) = piece%v(i)
+        kept%cuts(n) = piece%cuts(i)
       end if
       last = i
       before = here

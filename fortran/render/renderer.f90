@@ -7,7 +7,7 @@ module renderer
   use jobs, only: job_control, is_interrupted
   use lobe_views, only: lobe_view
   use memory, only: megabyte, room_for, thread_bytes
-  use occlusion, only: blocker_list, clear_share, find_blockers
+  use occlusion, only: blocker_list, blockers_of, clear_share
   use outlines, only: outline
   use patches, only: patch_size
   use scattering, only: add_light, finish_sum, flux_sum, start_sum
@@ -113,8 +113,7 @@ contains
         do i = 1, patch_size
           tile = before + i
           if (.not. (screens(1)%facing(tile) .and. screens(last)%facing(tile))) cycle
-          call find_blockers(screens(1), tile, list)
-          if (last == 2) call find_blockers(screens(2), tile, list)
+          call blockers_of(screens(:last), tile, list)
           call clear_share(list, share)
           failed = list%failed
           if (failed) return

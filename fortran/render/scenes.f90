@@ -28,6 +28,7 @@ module scenes
     type(patch), allocatable :: patches(:)
     type(patch_bounds), allocatable :: bounds(:)
     integer, allocatable :: twins(:, :)  !< as in the module `adjacency`; zero for filler tiles
+    integer, allocatable :: vertices(:, :, :)  !< (tile, corner, patch); zero for filler tiles
     type(scene_part), allocatable :: parts(:)
     integer :: path = general_path
     !> On the convex path, the normal of the plane between the bodies, from the first to the second.
@@ -69,6 +70,7 @@ contains
     call fill_patches(scaled, triangles, labels, control, made, places, status)
     if (status /= success) return
     call renumber_twins(twins, places, made%twins)
+    call place_vertices(triangles, places, made%vertices)
 
     do k = 1, size(made%parts)
       call enclose(made%parts(k), made%bounds, made%patches)
@@ -81,7 +83,9 @@ contains
     if (made%path == general_path) then
       simple = .false.
       if (present(embedded)) simple = embedded
-      if (.not. simple) simple = has_no_contacts(triangles, places, made%patches, control)
+      if (.not. simple) then
+        simple = is_embedded(made%patches, made%vertices, maxval(triangles), control)
+      end if
       if (simple) call prepare_contours(made)
     end if
     if (is_interrupted(control)) status = interrupted
@@ -114,22 +118,17 @@ contains
     made%path = merge(lobe_path, general_path, sound)
   end subroutine prepare_convex
 
-  logical function has_no_contacts(triangles, places, groups, job)
+  pure subroutine place_vertices(triangles, places, placed)
     integer, intent(in), contiguous :: triangles(:, :), places(:)
-    type(patch), intent(in), contiguous :: groups(:)
-    type(job_control), intent(in) :: job
-    integer, allocatable :: numbers(:, :, :)
-    integer :: tile, failure
+    integer, intent(out), contiguous :: placed(:, :, :)
+    integer :: tile
 
-    has_no_contacts = .false.
-    allocate (numbers(patch_size, 3, size(groups)), source=0, stat=failure)
-    if (failure /= 0) return
+    placed = 0
     do tile = 1, size(places)
-      numbers(mod(places(tile) - 1, patch_size) + 1, :, (places(tile) - 1)/patch_size + 1) = &
+      placed(mod(places(tile) - 1, patch_size) + 1, :, (places(tile) - 1)/patch_size + 1) = &
         triangles(:, tile)
     end do
-    has_no_contacts = is_embedded(groups, numbers, maxval(triangles), job)
-  end function has_no_contacts
+  end subroutine place_vertices
 
   pure subroutine prepare_contours(made)
     type(scene), intent(inout) :: made
@@ -199,7 +198,7 @@ contains
     call order_by_label(labels, order, starts)
     p = sum((starts(2:) - starts(:size(starts) - 1) + patch_size - 1)/patch_size)
     allocate (made%patches(p), made%bounds(p), made%twins(3, p*patch_size), &
-              made%parts(size(starts) - 1), stat=failure)
+              made%vertices(patch_size, 3, p), made%parts(size(starts) - 1), stat=failure)
     if (failure /= 0) return
     status = interrupted
 

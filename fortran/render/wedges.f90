@@ -17,6 +17,7 @@ module wedges
   type :: wedge
     real(dp) :: from(2), to(2)  !< the piece, running anticlockwise about the centre
     integer :: step  !< layers beyond it, less layers before it
+    integer :: edge  !< that the piece is of, as in the module `adjacency`
     integer :: next  !< the tile's next wedge in a list, or zero
   end type wedge
 
@@ -29,15 +30,19 @@ contains
   !>
   !> Going out from the centre, the tile turns from covered to uncovered, or back, only at a piece
   !> of contour. Each stretch of a piece where it does so adds or removes the area of its wedge.
-  pure subroutine uncovered_share(list, at_centre, places, steps, share)
+  pure subroutine uncovered_share(list, at_centre, places, steps, share, bounding)
     type(wedge), intent(in), contiguous :: list(:)
     integer, intent(in) :: at_centre  !< the number of layers there
     real(dp), intent(out) :: places(2*size(list))  !< scratch
     integer, intent(out) :: steps(2*size(list))  !< scratch
     real(dp), intent(out) :: share
-    real(dp) :: start
+    !> For each piece, weights on its two ends that integrate a linear function along the stretches
+    !> where it bounds the uncovered part. They are positive if that part is on its left.
+    real(dp), intent(out), optional :: bounding(2, size(list))
+    real(dp) :: start, middle
     integer :: k, i, count, layers, gain
 
+    if (present(bounding)) bounding = 0
     share = merge(1, 0, at_centre == 0)
     if (at_centre + sum(min(list%step, 0)) > 0) return
     do k = 1, size(list)
@@ -48,6 +53,10 @@ contains
         gain = merge(1, 0, layers + list(k)%step == 0) - merge(1, 0, layers == 0)
         if (gain /= 0 .and. places(i) > start) then
           share = share + gain*wedge_area(list(k), start, places(i))
+          if (present(bounding)) then
+            middle = (start + places(i))/2
+            bounding(:, k) = bounding(:, k) - gain*(places(i) - start)*[1 - middle, middle]
+          end if
         end if
         start = places(i)
         layers = layers + steps(i)

@@ -51,18 +51,9 @@ def flux(
     >>> (pyroche.flux(body, np.eye(3), law="backscatter") / np.pi).round(2)
     array([2., 3., 6.])
     """
-    surface = checked_surface(law, lambert_fraction)
-    sun = observer if sun is None else sun
-    observers = checks.directions("observer", observer)
-    suns = observers if sun is observer else checks.directions("sun", sun)
-    if len(observers) != len(suns):
-        if 1 not in (len(observers), len(suns)):
-            raise InputError(
-                f"observer and sun must hold equally many directions, or one of them a single one, "
-                f"not {len(observers)} and {len(suns)}"
-            )
-        observers, suns = map(np.ascontiguousarray, np.broadcast_arrays(observers, suns))
-    return checks.one_each(_render(mesh_of(mesh), Views(observers, suns), surface), observer, sun)
+    surface, views = checked_surface(law, lambert_fraction), checked_views(observer, sun)
+    fluxes = _render(mesh_of(mesh), views, surface)
+    return checks.one_each(fluxes, observer, observer if sun is None else sun)
 
 
 @memory_for("find the light curve")
@@ -125,6 +116,20 @@ def mixable_fluxes(mesh: Mesh, views: Views) -> Floats:
 def hapke_fluxes(mesh: Mesh, views: Views, parameters: Sequence[float]) -> Floats:
     """Return the flux of valid views under Hapke's law of valid (w, g, b0, h, roughness)."""
     return mesh._scene.hapke_fluxes(*views, parameters)
+
+
+def checked_views(observer: ArrayLike, sun: ArrayLike | None) -> Views:
+    """Return unit vectors, equally many of each. With no `sun`, it is behind the observer."""
+    observers = checks.directions("observer", observer)
+    suns = observers if sun is None or sun is observer else checks.directions("sun", sun)
+    if len(observers) == len(suns):
+        return Views(observers, suns)
+    if 1 not in (len(observers), len(suns)):
+        raise InputError(
+            f"observer and sun must hold equally many directions, or one of them a single one, "
+            f"not {len(observers)} and {len(suns)}"
+        )
+    return Views(*map(np.ascontiguousarray, np.broadcast_arrays(observers, suns)))
 
 
 def checked_law(law: object) -> str | Hapke:

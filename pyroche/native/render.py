@@ -82,6 +82,27 @@ class Scene:
         )
         return np.asarray(fluxes[0])
 
+    def derivatives(
+        self,
+        observers: Floats,
+        suns: Floats,
+        motions: Floats,
+        *,
+        weights: Sequence[float] = (0.0,) * len(LAWS),
+        hapke: Sequence[float] = (0.0,) * 5,
+    ) -> Floats:
+        """Return (view, motion), for motions as (motion, 3 × vertex), under one kind of law."""
+        if not len(observers) or not len(motions):
+            return np.empty((len(observers), len(motions)))
+        (found,) = _call(
+            "differentiate the flux",
+            lambda control: self._bindings.view_derivatives(
+                self._handle, observers.T, suns.T, weights, hapke, motions.T, control
+            ),
+            len(observers) * motions.shape[1] * (_PATHS["general"] + 1e-10 * len(motions)),
+        )
+        return np.asarray(found.T)
+
 
 def _call(task: str, call: Callable[[Integers], Sequence[Any]], seconds: float) -> Sequence[Any]:
     """Return the results of a call into the core, less the last, which is its status."""

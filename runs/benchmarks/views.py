@@ -121,8 +121,32 @@ def hapkes_law() -> None:
             )
 
 
+def derivatives() -> None:
+    """Time the derivatives for 100 shape parameters of a concave mesh, in views of that mesh."""
+    meshes = {"a dumb-bell": pyroche.dumbbell(neck=0.4).mesh(2000)}
+    for name, file in ("Eros", "433_eros.tab"), ("Kleopatra", "216_kleopatra.obj"):
+        if (SHAPES / file).exists():
+            meshes[name] = pyroche.read_mesh(SHAPES / file)
+    for name, mesh in meshes.items():
+        motions = np.random.default_rng(0).normal(size=(100, *mesh.vertices.shape))
+        for phase_angle, law in (0, "lambert"), (20, "lambert"), (20, pyroche.Hapke.published("S")):
+            views = survey_views(400, phase_angle)
+            slopes, view = in_turn(
+                partial(pyroche.flux_derivatives, mesh, *views, motions, law),
+                partial(pyroche.flux, mesh, *views, law),
+            )
+            under = "" if law == "lambert" else ", under Hapke's law"
+            row(
+                f"100 derivatives of {name}, {len(mesh.triangles):,} tiles, at {phase_angle}°{under}",
+                shown(slopes / 400),
+                f"one view: {shown(view / 400)}",
+                f"{slopes / view:.1f} views",
+            )
+
+
 if __name__ == "__main__":
     with threadpool_limits(1), pyroche.limit_threads(1):
         real_shapes()
         dumbbell_trials()
         hapkes_law()
+        derivatives()

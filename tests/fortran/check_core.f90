@@ -4,10 +4,12 @@ program check_core
   use continuation, only: distant_spheres, reach_omega2
   use equilibria, only: equilibrium
   use fields, only: pair_field
+  use flux_derivatives, only: differentiate
   use geodesic, only: geodesic_sphere
   use jobs, only: job_control
   use renderer, only: render
   use scattering, only: lambert, law_count
+  use scattering_slopes, only: surface_law
   use scenes, only: prepare_scene, scene
   use shapes, only: tip_radius
   use status_codes, only: success
@@ -32,6 +34,8 @@ contains
     type(scene) :: mesh
     real(dp) :: vertices(3, 2*points), suns(3, points)
     real(dp), dimension(law_count, points) :: forward, backward
+    real(dp) :: slopes(1, points)
+    type(surface_law) :: law
     integer :: i, status
 
     do i = 1, points
@@ -46,6 +50,12 @@ contains
     call render(mesh, suns, sphere, job_control(threads=2), backward, status, shortcuts=.false.)
     call require(maxval(forward) > 2, "there is light")
     call require(all(abs(forward(lambert, :) - backward(lambert, :)) < 1.0e-9_dp), "reciprocity")
+
+    law%weights(lambert) = 1
+    call differentiate(mesh, sphere, suns, law, reshape(vertices, [size(vertices), 1]), &
+                       job_control(threads=2), slopes, status)
+    call require(all(abs(slopes(1, :) - 2*forward(lambert, :)) < 1.0e-7_dp), &
+                 "the flux goes as the size squared")
   end subroutine check_pair
 
   subroutine check_field()
