@@ -137,7 +137,8 @@ def derivatives() -> None:
             )
             under = "" if law == "lambert" else ", under Hapke's law"
             row(
-                f"100 derivatives of {name}, {len(mesh.triangles):,} tiles, at {phase_angle}°{under}",
+                f"100 derivatives of {name}, {len(mesh.triangles):,} tiles, "
+                f"at {phase_angle}°{under}",
                 shown(slopes / 400),
                 f"one view: {shown(view / 400)}",
                 f"{slopes / view:.1f} views",

@@ -60,6 +60,16 @@ def test_a_mass_with_a_diameter_measures_the_density_and_leads_every_output(tmp_
     assert str(found) in repr(result).splitlines()[1]
 
 
+def test_a_mass_with_a_diameter_beats_an_orbit_and_a_fixed_density_is_not_measured():
+    data = Photometry(*observed(pyroche.solve(0.5, 0.13), aspect=88, error=0.03), 0.03)
+    weighed = pyroche.fit(data, 9.0, priors=WEIGHED)
+    assert weighed.verdict == "binary"
+    assert weighed.measured_density.basis == "mass"
+    assert weighed.measured_density.value == pytest.approx(4357, rel=0.005)
+    assert relative_error(weighed.measured_density) == pytest.approx(0.113, rel=0.05)
+    assert pyroche.fit(data, 9.0, fix={"density": 4330}).measured_density is None
+
+
 def test_a_mass_alone_measures_no_density():
     result = pyroche.fit(QG298, **PAPER, model="dumbbell", priors={"mass": "2e18+-0.1e18"})
     assert result.measured_density is None

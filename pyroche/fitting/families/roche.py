@@ -1,6 +1,7 @@
 """Roche's ellipsoids in a Kepler orbit."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Roche(FluidPairs):
 
     name = "roche"
     approximate = True
+    starts = replace(FluidPairs.starts, guides=("binary",))
     sequence_end = "Roche limit, or contact, of this approximation"
 
     def __init__(self) -> None:

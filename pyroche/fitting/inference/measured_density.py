@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from pyroche.fitting.estimates import Estimate, MeasuredDensity
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.inference.allowed_shapes import AllowedShapes
 from pyroche.fitting.inference.intervals import Region
-from pyroche.fitting.model.sizes import MASS
+from pyroche.fitting.model.sizes import DIAMETER, MASS
 from pyroche.fitting.parameters import DENSITY
+from pyroche.fitting.priors import Prior
 
 # In ln(density): how far the orbit of two ellipsoids misses that of the lumpy bodies that they are
 # fitted to, beyond the interval of the fit. It is from runs/studies/measured_densities.py.
@@ -21,16 +23,25 @@ _WIDEST = 10.0
 def measured_density(
     allowed: AllowedShapes, region: Callable[[str], Region]
 ) -> MeasuredDensity | None:
-    """Return the density, if the data measure it. `region` gives a family's intervals."""
-    scores = allowed.comparison.scores
+    """Return the density, the narrower if there are two. `region` gives a family's intervals."""
+    scores, given = allowed.comparison.scores, allowed.comparison.joint.setup.settings.constraints
     # A fluid figure's density rests on its having no strength.
     solid = sorted((name for name in scores if not FAMILIES[name].fluid), key=scores.__getitem__)
-    names, found = [name for name in solid if name in allowed.names], None
+    names, found = [name for name in solid if name in allowed.names], []
     if allowed.are_detached:
-        found = _by_orbit([region(name) for name in names])
-    elif MASS.name in allowed.comparison.joint.setup.settings.constraints:
-        found = _by_mass([region(name) for name in names])
-    return found if found and found.high < _WIDEST * found.low else None
+        found.append(_by_orbit([region(name) for name in names]))
+    if MASS.name in given and DIAMETER.name in given:  # which no shape enters, so any single serves
+        singles = [name for name in solid if not FAMILIES[name].two_lobed]
+        found.append(_by_mass([region(name) for name in singles[:1] or names]))
+    elif MASS.name in given and not allowed.are_detached:
+        found.append(_by_mass([region(name) for name in names]))
+    best = min(filter(None, found), key=lambda density: density.high / density.low, default=None)
+    if best is None or best.high > _WIDEST * best.low:
+        return None
+    prior = given.get(DENSITY.name, Prior())
+    if prior.low == prior.high:  # it was given, and not measured
+        return None
+    return replace(best, low=max(best.low, prior.low), high=min(best.high, prior.high))
 
 
 def _by_orbit(regions: list[Region]) -> MeasuredDensity | None:

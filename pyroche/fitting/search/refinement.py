@@ -18,11 +18,12 @@ from pyroche.fitting.search.search import (
     allowed_solutions,
     thinned_model,
 )
-from pyroche.fitting.search.solutions import Solution, distinct, is_mirror
+from pyroche.fitting.search.solutions import Solution, by_misfit, distinct, is_mirror
 from pyroche.fitting.search.starts import RIVAL_MISFIT
 from pyroche.native.threads import parallel_map
 
 _ROUGH_ERROR = 0.1  # of its misfit, by which a rough solution may be off
+_RIVAL_PRECISION = 0.1  # in χ², for a solution that is not the best
 _PRECISE = 1e-3  # magnitudes: a mean that is known better than this needs a finer rendering
 FEWEST_TILES, _MOST_TILES = 720, 5120
 _MOST_TILES_A_POINT = 1280  # where each point has its own view
@@ -66,8 +67,11 @@ def refit(minima: Minima, noise: Noise, own: Noise) -> Minima:
     best = refined(first)
     limit = first.misfit + 2 * (first.misfit - best.misfit) + RIVAL_MISFIT
     chosen = [s for s in others if first.misfit + PRECISION < s.misfit <= limit][: MOST_RIVALS - 1]
+    rivals = list(parallel_map(lambda solution: refined(solution, _RIVAL_PRECISION), chosen))
+    if rivals and (leader := min(rivals, key=by_misfit)).misfit < best.misfit + _RIVAL_PRECISION:
+        rivals.append(refined(leader))
     rest = [s for s in others if s not in chosen]
-    return replace(minima, solutions=distinct([best, *parallel_map(refined, chosen), *rest, *far]))
+    return replace(minima, solutions=distinct([best, *rivals, *rest, *far]))
 
 
 def restated(minima: Minima, noise: Noise) -> Minima:
