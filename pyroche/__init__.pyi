@@ -17,11 +17,13 @@ from .fitting.estimates import Estimate as Estimate
 from .fitting.estimates import MeasuredDensity as MeasuredDensity
 from .fitting.estimates import MirrorPole as MirrorPole
 from .fitting.estimates import Posterior as Posterior
+from .fitting.estimates import SecondPeriod as SecondPeriod
 from .fitting.estimates import ZeroPoint as ZeroPoint
 from .fitting.fitter import fit as fit
 from .fitting.fourier_solution import FourierSolution as FourierSolution
 from .fitting.period_search import PeriodSearch as PeriodSearch
 from .fitting.period_search import find_period as find_period
+from .fitting.results.events import MutualEvent as MutualEvent
 from .fitting.results.fit import Fit as Fit
 from .fitting.results.prediction import Minimum as Minimum
 from .fitting.results.prediction import Prediction as Prediction

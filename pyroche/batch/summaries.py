@@ -16,6 +16,10 @@ _MEASURED = {"measured_density": "value"}
 _MEASURED |= {f"measured_density_{key}": key for key in ("low", "high", "basis")}
 _LEADING: dict[str, type] = {"rank": int, "object": str, "status": str}
 _LEADING |= {column: str if key == "basis" else float for column, key in _MEASURED.items()}
+# The same for the second period.
+_SECOND = {"second_period": "value", "second_period_low": "low", "second_period_high": "high"}
+_SECOND |= {"events": "events"}
+_LEADING |= {column: bool if key == "events" else float for column, key in _SECOND.items()}
 _LEADING |= {"verdict": str, "binary_evidence": float, "two_lobes": str}
 _RANGE = ("low", "high", "floor")  # of the density range; an open high end is left empty
 _LEADING |= {f"density_range_{end}": float for end in _RANGE}
@@ -33,13 +37,17 @@ def summarised(data: Photometry, settings: Settings) -> tuple[Row, Fit]:
     """
     fit, conclusions = fit_and_compare(data, settings)
     row = {name: getattr(fit, name) for name in _LEADING if hasattr(fit, name)}
-    row |= {"status": "ok", "binary_evidence": conclusions.comparison.evidence}
+    row |= {"status": "ok", "binary_evidence": conclusions.evidence}
     measured = fit.measured_density
     row |= {column: measured and getattr(measured, key) for column, key in _MEASURED.items()}
+    second = fit.second_period
+    row |= {column: second and getattr(second, key) for column, key in _SECOND.items()}
     row |= {f"density_range_{end}": getattr(fit.density_range, end) for end in _RANGE}
     if not fit.has_signal:
         row["status"] = (
-            fit.diagnosis if fit.diagnosis == "no signal" else f"no signal ({fit.diagnosis})"
+            fit.diagnosis
+            if fit.diagnosis in ("no signal", "no events")
+            else f"no signal ({fit.diagnosis})"
         )
     for name, estimate in fit.parameters.items():
         row |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
@@ -61,6 +69,8 @@ def summary_table(rows: list[Row]) -> Any:
     for name, kind in _LEADING.items():
         if "density" in name and kind is float:
             table[name].unit = _ALWAYS["density"]
+        elif "period" in name:
+            table[name].unit = _ALWAYS["period"]
     for name, unit in units.items():
         if unit:
             for end in "", "_low", "_high":

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from pyroche.cli.data_options import EPHEMERIS_HELP, add_data_options, chosen_da
 from pyroche.cli.options import add_fit_options, add_model_options, fit_arguments
 from pyroche.cli.output import Command, Output
 from pyroche.errors import InputError
+from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.results import summary
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.prediction import MOST_TURNS
@@ -31,9 +33,10 @@ def _period_options(parser: ArgumentParser) -> None:
 def _period(options: Namespace, output: Output) -> None:
     found = pyroche.find_period(chosen_data(options), **fit_arguments(options))
     result = found.fit.to_dict()
-    copied = "aliases", "model", "points", "chi2", "dof", "poor", "has_signal", "diagnosis"
+    copied = "second_period", "model", "points", "chi2", "dof", "poor", "has_signal", "diagnosis"
     output.document(
         {"period": found.period._document(), "odd_harmonic_chi2": found.odd_harmonic_chi2}
+        | {"aliases": [asdict(alias) for alias in found.aliases]}
         | {"fourier": found.fourier and found.fourier._document()}
         | {name: result[name] for name in (*copied, "warnings", "notes")}
     )
@@ -106,7 +109,9 @@ def _save_pictures(result: Fit, output: Output) -> list["Picture"]:
         return Picture(stem, output.save_picture(stem, lambda: draw(result)))
 
     pictures = [in_two_widths("fit", pyroche.plot.fit_figure, pdf=True)]
-    if seasonal.has_seasons(result):
+    if result.model == Moon.name:  # whose figure has the seasons, and another caption
+        pictures = [pictures[0]._replace(name="moon")]
+    elif seasonal.has_seasons(result):
         pictures.append(in_two_widths("seasons", pyroche.plot.seasons))
     if seasonal.has_phase_curve(result):
         pictures.append(in_one_width("phase_curve", pyroche.plot.phase_curve))
@@ -119,7 +124,7 @@ def _predict_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", help="a fit.json")
     add("--start", required=True, metavar="DATE", help="a Julian date, or such as 2027-09-30T06:00")
-    add("--days", type=float, metavar="D", help="how long (default one turn)")
+    add("--days", type=float, metavar="D", help="how long (default one turn, or one orbit)")
     add("--count", type=int, default=49, metavar="N", help="how many times (default 49)")
     add("--ephemeris", metavar="FILE", help=EPHEMERIS_HELP)
     add("--band", metavar="NAME", help="which filter (default the one with the most points)")
@@ -129,7 +134,7 @@ def _predict(options: Namespace, output: Output) -> None:
     if documents.read(options.file)["kind"] != "fit":
         raise InputError(f"{options.file} does not hold a fit")
     result = pyroche.load(options.file)
-    days = result.parameters["period"].value / 24 if options.days is None else options.days
+    days = result._turn.value / 24 if options.days is None else options.days
     offsets = np.linspace(
         0, checks.positive("days", days, 1e5), checks.integer("count", options.count, 1, 100_000)
     )
@@ -138,23 +143,34 @@ def _predict(options: Namespace, output: Output) -> None:
     )
     columns = {name: getattr(predicted, name).tolist() for name in _PREDICTED}
     minima = [vars(minimum) | {"utc": minimum.utc} for minimum in predicted.minima]
-    output.document(
-        columns | {"band": predicted.band, "interval": predicted.interval, "minima": minima}
-    )
+    events = [vars(event) | {"utc": event.utc} for event in predicted.events]
+    lists = {"minima": minima, "events": events}
+    output.document(columns | {"band": predicted.band, "interval": predicted.interval} | lists)
     rows = list(zip(*columns.values(), strict=True))
     output.table(
         ("JD", *_PREDICTED[1:]), [(f"{t:.5f}", *(f"{v:.3f}" for v in rest)) for t, *rest in rows]
     )
-    if minima:
+    if result.model == Moon.name:
+        output.say("")
+        if events:
+            output.table(*wording.event_table(predicted))
+        else:
+            output.say("There are no mutual events in that time.")
+    elif minima:
         output.say("")
         output.table(*wording.minima_table(predicted))
-    if offsets[-1] * 24 > MOST_TURNS * result.parameters["period"].value:
-        output.note(f"only the minima of the first {MOST_TURNS} turns are listed")
+    if offsets[-1] * 24 > MOST_TURNS * result._turn.value:
+        output.note(f"only the minima and the events of the first {MOST_TURNS} turns are listed")
     if output.folder:
         kinds: dict[str, type] = {"time": float, "utc": str, "error": float, "mag": float}
         table = tables.from_rows(minima, kinds)
         table["error"].unit = "min"
         output.save_table("minima.ecsv", table)
+        if result.model == Moon.name:
+            kinds = {"kind": str, "start": float, "end": float, "utc": str}
+            table = tables.from_rows(events, kinds | {"depth": float, "error": float})
+            table["depth"].unit, table["error"].unit = "mag", "min"
+            output.save_table("events.ecsv", table)
         records = [dict(zip(columns, row, strict=True)) for row in rows]
         output.save_table(
             "prediction.ecsv", tables.from_rows(records, dict.fromkeys(columns, float))

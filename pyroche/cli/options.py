@@ -60,6 +60,7 @@ def add_model_options(parser: ArgumentParser) -> None:
     )
     add("--law", choices=LAWS, help="the scattering (default mixed)")
     add("--phase-law", choices=PHASE_LAWS, help="default by the range of phase angles")
+    add("--orbital-period", type=float, metavar="H", help="a moon's, to 1 %%; else it is found")
     add("--phase-law-by-band", action="store_true", help="give each band its own")
 
 

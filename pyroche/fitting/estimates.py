@@ -115,6 +115,38 @@ class MeasuredDensity:
         return f"{value} kg/m³" if low == high else f"{value} ({low} to {high}) kg/m³"
 
 
+@dataclass(frozen=True)
+class SecondPeriod:
+    """A period that the data show besides that of the fit.
+
+    Attributes
+    ----------
+    value, low, high : float
+        In hours, with its 68 % interval. It is that of a moon's orbit, or of two maxima.
+    events : bool
+        Whether eclipses or occultations were found. If not, it is a moon's rotation or a tumble.
+
+    Examples
+    --------
+    >>> print(pyroche.SecondPeriod(11.9212, 11.9195, 11.9229, events=True))
+    11.9212 (11.9195 to 11.9229) h, with mutual events
+    """
+
+    value: float
+    low: float
+    high: float
+    events: bool
+
+    def __post_init__(self) -> None:
+        for name in "value", "low", "high":
+            object.__setattr__(self, name, checks.number(name, getattr(self, name)))
+        object.__setattr__(self, "events", checks.flag("events", self.events))
+
+    def __str__(self) -> str:
+        events = "with mutual events" if self.events else "with no mutual events"
+        return f"{Estimate(self.value, self.low, self.high)} h, {events}"
+
+
 # `MeasuredDensity.basis` in words.
 BASES = {"orbit": "the orbit", "mass": "the mass and the size"}
 # `Alias.relation` in words.

@@ -1,6 +1,7 @@
 """The fit, from the user's call to its result."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +9,17 @@ from pyroche.base import progress
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Posterior
-from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.families import FAMILIES, every_family
+from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.inference.conclusions import Conclusions, own_region
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.posterior import sample_posterior
 from pyroche.fitting.measurements.base import Measurement
+from pyroche.fitting.moons.discovery import Discovery, discover
+from pyroche.fitting.moons.weighing import MoonFit
 from pyroche.fitting.results.assembly import assemble
 from pyroche.fitting.results.fit import Fit
+from pyroche.fitting.results.moon_assembly import assemble_moon, with_conclusions_of, with_discovery
 from pyroche.fitting.search.joint_fit import fit_families
 from pyroche.fitting.search.problem import Problem
 from pyroche.fitting.settings import Settings
@@ -47,6 +52,7 @@ def fit(
     phase_law: str | None = None,
     phase_law_by_band: bool = False,
     friction_angle: float = Settings.friction_angle,
+    orbital_period: float | None = None,
 ) -> Fit:
     """Fit a model to photometry, from the whole space of its parameters.
 
@@ -58,7 +64,8 @@ def fit(
         Or anything that `read_photometry` takes, such as a file or a list of files.
     period : float, optional
         Of a full turn, with two maxima, in hours. It is searched for unless given.
-    model : {"binary", "dumbbell", "roche", "jacobi", "ellipsoid", "lobes", "convex", "all"}
+    model : {"binary", "dumbbell", "roche", "jacobi", "ellipsoid", "lobes", "convex", "moon", "all"}
+        "moon" is a spinning primary with a locked moon. "all" has it only if events are found.
         Whose parameters are reported. "all" gives the preferred one, with each in `Fit.models`.
     error : float, optional
         Every point's error in magnitudes, in place of the data's own.
@@ -103,6 +110,8 @@ def fit(
         Give each band its own parameters of that law.
     friction_angle : float
         In degrees: how much friction a body may use to stand, for `Fit.density_range`.
+    orbital_period : float, optional
+        A moon's, in hours, within 1 % of which it is fitted. It is searched for unless given.
 
     Returns
     -------
@@ -124,36 +133,96 @@ def fit(
 
 @memory_for("fit the data")
 def fit_and_compare(
-    data: Any, settings: Settings, others: Sequence[Measurement] = ()
-) -> tuple[Fit, Conclusions]:
-    """Return the fit that the settings ask for, and what all the families say together.
+    data: Any,
+    settings: Settings,
+    others: Sequence[Measurement] = (),
+    known: Discovery | None = None,
+) -> tuple[Fit, Conclusions | MoonFit]:
+    """Return the fit that the settings ask for, and what its verdict and its densities rest on.
 
-    `others` are any measurements besides the photometry.
+    That is a moon's fit if there are events, and otherwise what the rigid families say together.
+    `others` are any measurements besides the photometry, and `known` spares the search for a
+    second period.
     """
     with serial_blas():
-        problem = Problem(data, settings, others)
-        problem.check_names(list(FAMILIES) if settings.model == "all" else [settings.model])
+        problem, discovery = _prepared(data, settings, others, known)
+        if discovery.binary:
+            return _with_events(problem, discovery), discovery.binary
+        if settings.model == Moon.name:  # whose constraints are not the rigid families'
+            rigid = settings.only_for(Settings.model, but=Moon.own_names())
+            shared = fit_and_compare(problem.setup.reduced, rigid, others, discovery)
+            return with_conclusions_of(assemble_moon(discovery), shared[0]), shared[1]
         joint = fit_families(problem, list(FAMILIES))
         if settings.model in joint.failures:
             raise joint.failures[settings.model]
         conclusions = Conclusions(joint)
         if settings.model == "all":
-            return _preferred_fit(conclusions), conclusions
+            return with_discovery(_preferred_fit(conclusions), discovery), conclusions
         region = conclusions.region(settings.model)
-        return assemble(joint, region, conclusions, _posterior(region, settings)), conclusions
+        result = assemble(joint, region, conclusions, _posterior(region, settings))
+        return with_discovery(result, discovery), conclusions
+
+
+def fit_family(data: Any, settings: Settings, others: Sequence[Measurement] = ()) -> Fit:
+    """Return one family's fit under its own noise. Only events give it a verdict and densities."""
+    return fit_and_discover(data, settings, others)[0]
 
 
 @memory_for("fit the data")
-def fit_family(data: Any, settings: Settings, others: Sequence[Measurement] = ()) -> Fit:
-    """Return one family's fit under its own noise, with no verdict and no density range."""
-    if settings.model == "all":
-        return fit_and_compare(data, settings, others)[0]
+def fit_and_discover(
+    data: Any,
+    settings: Settings,
+    others: Sequence[Measurement] = (),
+    known: Discovery | None = None,
+) -> tuple[Fit, Discovery]:
+    """Return what `fit_family` does, and the search for a second period, unless that is `known`."""
     with serial_blas():
-        problem = Problem(data, settings, others)
-        problem.check_names([settings.model])
-        joint = fit_families(problem, [settings.model])
-        region = own_region(joint, settings.model)
-        return assemble(joint, region, posterior=_posterior(region, settings))
+        problem, discovery = _prepared(data, settings, others, known)
+        if settings.model == "all":
+            return fit_and_compare(data, settings, others, discovery)[0], discovery
+        if settings.model == Moon.name:
+            return _moon_fit(discovery, settings), discovery
+        return _rigid_fit(problem, discovery), discovery
+
+
+def _prepared(
+    data: Any, settings: Settings, others: Sequence[Measurement], known: Discovery | None = None
+) -> tuple[Problem, Discovery]:
+    problem = Problem(data, settings, others)
+    problem.check_names(list(every_family()) if settings.model == "all" else [settings.model])
+    discovery = known or discover(problem.setup)
+    problem.keep_to(discovery.only_periods)
+    return problem, discovery
+
+
+def _rigid_fit(problem: Problem, discovery: Discovery) -> Fit:
+    settings = problem.setup.settings
+    joint = fit_families(problem, [settings.model])
+    region = own_region(joint, settings.model)
+    result = assemble(joint, region, posterior=_posterior(region, settings))
+    return with_discovery(result, discovery)
+
+
+def _moon_fit(discovery: Discovery, settings: Settings) -> Fit:
+    moon = discovery.binary
+    return assemble_moon(discovery, _posterior(moon.region, settings) if moon else None)
+
+
+def _with_events(problem: Problem, discovery: Discovery) -> Fit:
+    """Return the fit that was asked for. No rigid family has a say in the verdict."""
+    settings = problem.setup.settings
+    if settings.model not in (Moon.name, "all"):
+        return _rigid_fit(problem, discovery)
+    moon = _moon_fit(discovery, settings)
+    if settings.model == Moon.name:
+        return moon
+    fits = {Moon.name: replace(moon, posterior=None)}
+    with suppress(InputError):  # the constraints may suit the moon alone
+        joint = fit_families(problem, list(FAMILIES))
+        for name in joint.minima:
+            with suppress(InputError):
+                fits[name] = with_discovery(assemble(joint, own_region(joint, name)), discovery)
+    return replace(moon, models=fits)
 
 
 def _preferred_fit(conclusions: Conclusions) -> Fit:

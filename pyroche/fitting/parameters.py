@@ -74,5 +74,6 @@ def named(parameters: tuple[Parameter, ...], values: Values) -> dict[str, float]
     return {p.name: x for p, x in zip(parameters, values, strict=True) if not p.nuisance}
 
 
+PERIOD = Quantity("period", 0.01, 1e6, unit="h", meaning="of a full turn, with two maxima")
 DENSITY = Quantity("density", 1, 1e6, unit="kg/m³", meaning="if this model is exactly true")
 OMEGA2 = Quantity("omega2", 1e-6, 4.2, meaning="the spin against gravity, ω²/(Gρ)", profiled=True)

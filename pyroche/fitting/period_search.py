@@ -9,15 +9,19 @@ from pyroche.base import notebook, progress
 from pyroche.base.arrays import Floats, frozen
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
-from pyroche.fitting.estimates import Alias, Estimate
-from pyroche.fitting.fitter import fit_family
+from pyroche.fitting.estimates import Alias, Estimate, SecondPeriod
+from pyroche.fitting.families.moon import Moon
+from pyroche.fitting.fitter import fit_and_discover
 from pyroche.fitting.fourier_solution import FourierSolution, fourier_solution
+from pyroche.fitting.moons.discovery import Discovery
 from pyroche.fitting.results.fit import Fit
+from pyroche.fitting.results.moon_assembly import assemble_moon
 from pyroche.fitting.results.summary import standing, warnings_html, with_error
 from pyroche.fitting.search.periodogram import full_seasons, harmonic_powers, periodogram
-from pyroche.fitting.settings import Settings
+from pyroche.fitting.settings import REFINE_WITHIN, Settings
 from pyroche.photometry import Photometry, read_photometry
 
+_MAY_NOT_FIT = ("model", "errors", "second period")
 _DECISIVE = 10.0  # in the Bayesian information criterion
 
 
@@ -50,6 +54,11 @@ class PeriodSearch:
     power: Floats = field(repr=False, compare=False)
     fit: Fit = field(repr=False, compare=False)
     fourier: FourierSolution | None = None
+
+    @property
+    def second_period(self) -> SecondPeriod | None:
+        """A moon's orbital period, or any other that the data show besides `period`."""
+        return self.fit.second_period
 
     @property
     def _halves_differ(self) -> bool:
@@ -102,23 +111,28 @@ def find_period(data: Any, **options: Any) -> PeriodSearch:
     if settings.period is not None or (span := settings.period_range(pole=False)) is None:
         raise InputError("find_period takes no period; to refine one, use fit(refine_period=True)")
     data = read_photometry(data)
-    result = fit_family(data, settings)
-    if "model" not in options and (result.diagnosis in ("model", "errors") or result.scatter):
-        result = _or_ellipsoid(result, data, settings)
+    result, discovery = fit_and_discover(data, settings)
+    if "model" not in options and discovery.binary:
+        result = assemble_moon(discovery)
+    elif "model" not in options and (result.diagnosis in _MAY_NOT_FIT or result.scatter):
+        result = _or_ellipsoid(result, data, settings, discovery)
     model, vector, period = result._state.model(), result._state.vector, result.parameters["period"]
     kept = np.flatnonzero(~result.discounted)
     points = replace(model.detrended, robust=False).select(kept)
     frequencies, power = periodogram(points, *span)
 
     # With the even part of the model taken out, what is left tells the two halves apart.
-    even = (model.magnitudes(vector) + model.magnitudes(model.turned(vector, 0.5))) / 2
+    turn = 0.0 if result.model == Moon.name else 0.5  # a moon's light lacks the primary's curve
+    even = (model.magnitudes(vector) + model.magnitudes(model.turned(vector, turn))) / 2
     odd = harmonic_powers(
         replace(model.data, mag=model.data.mag - even).select(kept), period.value
     )[0]
     odd /= result._state.inflation
+    if result.second_period:  # which a single series would otherwise follow
+        span = period.value / (1 + REFINE_WITHIN), period.value * (1 + REFINE_WITHIN)
     return PeriodSearch(
         period=period,
-        aliases=result.aliases,
+        aliases=() if result.model == Moon.name else result.aliases,
         odd_harmonic_chi2=float(odd),
         trial_periods=frozen(48 / frequencies),
         power=frozen(power),
@@ -127,10 +141,10 @@ def find_period(data: Any, **options: Any) -> PeriodSearch:
     )
 
 
-def _or_ellipsoid(pair: Fit, data: Photometry, settings: Settings) -> Fit:
+def _or_ellipsoid(pair: Fit, data: Photometry, settings: Settings, discovery: Discovery) -> Fit:
     """Return an ellipsoid's fit in place of a pair's, if it is far better."""
     try:
-        single = fit_family(data, replace(settings, model="ellipsoid"))
+        single = fit_and_discover(data, replace(settings, model="ellipsoid"), known=discovery)[0]
     except InputError:  # something is fixed that an ellipsoid does not have
         return pair
     if pair.bic - single.bic < _DECISIVE * single._state.inflation:

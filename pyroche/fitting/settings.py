@@ -2,8 +2,8 @@
 
 import functools
 import reprlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,13 @@ import numpy as np
 from pyroche.base import checks
 from pyroche.base.documents import Document
 from pyroche.errors import InputError
-from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.families import every_family
+from pyroche.fitting.families.moon import ORBITAL_PERIOD
 from pyroche.fitting.model.phase_laws import PHASE_LAWS, PHASE_SLOPE
 from pyroche.fitting.model.scattering import HAPKE, LAMBERT_FRACTION, scattering_of
 from pyroche.fitting.model.sizes import ALBEDO, SIZES
-from pyroche.fitting.model.spin import ASPECT, PERIOD, POLE
-from pyroche.fitting.parameters import DENSITY, Quantity
+from pyroche.fitting.model.spin import ASPECT, POLE
+from pyroche.fitting.parameters import DENSITY, PERIOD, Quantity
 from pyroche.fitting.priors import Prior, read_prior
 from pyroche.light.hapke import PUBLISHED, Hapke, parameters_of
 
@@ -29,6 +30,7 @@ REFINE_WITHIN = 0.005  # of the period
 
 _RANGES = {
     "period": (PERIOD.low, PERIOD.high, "h"),
+    "orbital_period": (ORBITAL_PERIOD.low, ORBITAL_PERIOD.high, "h"),
     "min_period": (PERIOD.low, PERIOD.high, "h"),
     "max_period": (PERIOD.low, PERIOD.high, "h"),
     "error": (1e-6, 10, "mag"),
@@ -43,7 +45,7 @@ _RANGES = {
 
 def model_names() -> tuple[str, ...]:
     """Return what `model` may be."""
-    return (*FAMILIES, "all")
+    return (*every_family(), "all")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +78,7 @@ class Settings:
     phase_law: str | None = None
     phase_law_by_band: bool = False
     friction_angle: float = 10.0
+    orbital_period: float | None = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Settings":
@@ -97,12 +100,25 @@ class Settings:
         A fixed albedo is in `albedo`. A range for the period always counts, since it frees that.
         """
         found = {name: Prior(x, x) for name, x in self.fix.items() if name != ALBEDO.name}
-        known = self._constrainable("all") if self.priors else {}
+        known = self.constrainable("all") if self.priors else {}
         for name, prior in self.priors.items():
             whole = known.get(name)
             if name == PERIOD.name or not whole or not prior.allows_all(whole.low, whole.high):
                 found[name] = prior
         return found
+
+    def only_for(self, model: str, but: Collection[str] = ()) -> "Settings":
+        """Return the settings of another model, with only those constraints whose names it has."""
+        known, others = self.constrainable(model), self.constrainable("all")
+
+        def kept(given: Mapping[str, Any]) -> dict[str, Any]:
+            return {
+                name: value
+                for name, value in given.items()
+                if name not in but and (name in known or name not in others)
+            }
+
+        return replace(self, model=model, fix=kept(self.fix), priors=kept(self.priors))
 
     def period_range(self, pole: bool) -> tuple[float, float] | None:
         """Return the least and the most that the period may be; None if it is held."""
@@ -166,7 +182,7 @@ class Settings:
     def _check_constraints(self) -> None:
         if both := set(self.fix) & set(self.priors):
             raise InputError(f"{min(both)} is fixed and has a prior too: give only one")
-        known, clean = self._constrainable(self.model), vars(self)
+        known, clean = self.constrainable(self.model), vars(self)
         for name in (*self.fix, *self.priors):
             stem = next(
                 (n for n in known if self.phase_law_by_band and name.startswith(f"{n}_")), ""
@@ -189,7 +205,7 @@ class Settings:
     def _check_agreement(self) -> None:
         """Refuse settings that contradict one another."""
         constraints = self.constraints
-        for name in "period", "phase_slope":
+        for name in "period", "orbital_period", "phase_slope":
             given, prior = getattr(self, name), constraints.get(name)
             if given is not None and prior and not prior.span[0] <= given <= prior.span[1]:
                 raise InputError(f"{name} is given as {given:g}, which contradicts {name} {prior}")
@@ -201,12 +217,13 @@ class Settings:
         if (span := self.period_range(pole=False)) and span[0] >= span[1]:
             raise InputError("the prior on period lies outside min_period to max_period")
 
-    def _constrainable(self, model: str) -> dict[str, Quantity]:
+    def constrainable(self, model: str) -> dict[str, Quantity]:
         """Return what some fit with these settings would show, with its widest range."""
         scattering = scattering_of(self.law, self.albedo)
         laws = [law for name, law in PHASE_LAWS.items() if self.phase_law in (None, name)]
-        families = [family for name, family in FAMILIES.items() if model in ("all", name)]
+        families = [family for name, family in every_family().items() if model in ("all", name)]
         declared = [DENSITY, *(q for part in families for q in (*part.derived, *part.parameters))]
+        declared += [family.spin_period for family in families]
         declared += [
             ASPECT,
             *POLE,

@@ -106,8 +106,13 @@ def pole_frame(longitude: float, latitude: float) -> Floats:
 def from_spin(ecliptic: Views, longitude: float, latitude: float, turns: Floats) -> Views:
     """Return ecliptic directions as seen by a body that has made `turns` about its pole."""
     frame = pole_frame(longitude, latitude)
+    return turned(Views(*(directions @ frame for directions in ecliptic)), turns)
+
+
+def turned(views: Views, turns: Floats) -> Views:
+    """Return views as a body sees them once it has made `turns` more about its z axis."""
     cos, sin = _cos_sin(turns)
-    return Views(*(_turned(directions @ frame, cos, sin) for directions in ecliptic))
+    return Views(*(_turned(directions, cos, sin) for directions in views))
 
 
 def _turned(directions: Floats, cos: Floats, sin: Floats) -> Floats:

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from pyroche.base import checks
 from pyroche.base.memory import memory_for
-from pyroche.fitting.results.prediction import Prediction, calendar_date
+from pyroche.fitting.results.dates import calendar_date
+from pyroche.fitting.results.prediction import Prediction
 from pyroche.light import fluxes
 from pyroche.light.hapke import Hapke
 from pyroche.plot.bodies import Tiles, views_and_easts

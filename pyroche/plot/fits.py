@@ -12,11 +12,13 @@ from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import BASES
 from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.inference import maps
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.folding import Folding
 from pyroche.fitting.results.state import FitState
 from pyroche.plot.bodies import shaded
+from pyroche.plot.moons import draw_poles, moon_figure
 from pyroche.plot.points import date_of, draw_points, phase_label, point_keys
 from pyroche.plot.style import MODEL, WIDE, add_legend, axes_or_new, brighter_up, label, shortened
 
@@ -24,6 +26,7 @@ _SHADES = ("#2b6ca3", "#86b2d6", "#d4e4f1")
 _CORNER = (
     *("density", "diameter", "q", "position", "neck", "spacing", "b_over_a", "c_over_a"),
     *("aspect", "pole_longitude", "pole_latitude", "lambert_fraction", "period"),
+    *("orbital_period", "size_ratio", "eccentricity"),
 )
 _TWO_COLUMNS = 7.0  # inches
 _LETTERS_AN_INCH = 10
@@ -32,6 +35,8 @@ _LETTERS_AN_INCH = 10
 @memory_for("draw the fit")
 def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     """Return one figure for a paper: the folded data, the residuals, the shape and the χ² map.
+
+    For a moon it has the orbit, the poles, and each lunation's primary curve and orbital curve.
 
     Parameters
     ----------
@@ -51,7 +56,10 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     import matplotlib.pyplot as plt
 
     checks.instance("result", result, Fit)
-    if (width := checks.number("width", width, 3, 30, unit="")) < _TWO_COLUMNS:
+    width = checks.number("width", width, 3, 30, unit="")
+    if result.model == Moon.name:
+        return _with_title(moon_figure(result, width), result, width)
+    if width < _TWO_COLUMNS:
         figure = plt.figure(figsize=(width, 4 + 1.2 * width), layout="constrained")
         halves = figure.add_gridspec(2, 1, height_ratios=(1, 1))
     else:
@@ -66,12 +74,15 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     aspect = result.parameters.get("aspect")
     shaded(result.shape, 0.25, aspect.value if aspect else 80, phase_angle=25, ax=picture)
     chi2_map(result, ax=chart)
+    picture.set_title(_about_model(result), size=9)
+    return _with_title(figure, result, width)
 
+
+def _with_title(figure: Figure, result: Fit, width: float) -> Figure:
     letters = int(_LETTERS_AN_INCH * width)
     heading = [shortened(result.data.name, min(letters - 1, 40)), _headline(result)]
     title = textwrap.fill(": ".join(filter(None, heading)), letters)
     figure.suptitle(title, size=11, parse_math=False)
-    picture.set_title(_about_model(result), size=9)
     return figure
 
 
@@ -145,6 +156,9 @@ def chi2_map(result: Fit, *, ax: Axes | None = None) -> Axes:
     """
     checks.instance("result", result, Fit)
     ax = axes_or_new(ax)
+    if result.model == Moon.name:
+        draw_poles(result, ax)
+        return ax
     if "pole_longitude" in result.parameters and np.ptp(result._state.pole_map[:, :2], 0).min() > 1:
         return _sky_map(result, ax)
     found = _profile_map(result._state)
@@ -204,6 +218,8 @@ def corner(result: Fit) -> Figure:
 def _headline(result: Fit) -> str:
     if measured := result.measured_density:
         return f"density {measured}, measured by {BASES[measured.basis]}"
+    if result.diagnosis == "no events":
+        return "no mutual events"
     if not result.has_signal:
         return "no clear light curve"
     if found := result.density_range:

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pyroche.base.arrays import Booleans, Floats
+from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.fit import Fit
-from pyroche.fitting.results.prediction import calendar_date
 from pyroche.plot.style import BANDS, GUIDE, shortened
 
 _MOST_ERROR_BARS = 1000
@@ -64,7 +64,7 @@ def point_keys(result: Fit, shown: Booleans) -> list[tuple[Artist, str]]:
 
 def phase_label(result: Fit) -> str:
     """Return the label of an axis of rotational phase."""
-    return f"phase (period {result.parameters['period'].texts()[0]} h)"
+    return f"phase (period {result._turn.texts()[0]} h)"
 
 
 def date_of(result: Fit, point: int) -> str:

@@ -28,6 +28,7 @@ _LABELS = {
     "pole_longitude": "pole longitude (deg)",
     "pole_latitude": "pole latitude (deg)",
     "period": "period (h)",
+    "orbital_period": "orbital period (h)",
     "neck": "neck (mean radii)",
 }
 

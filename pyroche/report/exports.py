@@ -20,7 +20,7 @@ _DAMIT_TILES = 3000  # on each body, since lcgenerator takes 10,000 in all
 def write_shape(result: Fit, path: Path) -> None:
     """Write the best shape as OBJ about its centre of mass, with its unit and spin in comments."""
     write_mesh(_centred_mesh(result, _TILES), path)
-    radius, period = result.parameters.get("primary_radius"), result.parameters["period"].value
+    radius, period = result.parameters.get("primary_radius"), result._turn.value
     unit = "km" if radius else "the mean radius of the body, or of a pair's primary"
     lines = [f"The {result.model} model. It spins about z. Unit of length: {unit}"]
     if spin := _spin_lines(result).split():
@@ -61,9 +61,8 @@ def damit_spin(result: Fit) -> str:
 def _spin_lines(result: Fit) -> str:
     if "pole_longitude" not in result.parameters:
         return ""
-    longitude, latitude, period = (
-        result.parameters[name].value for name in ("pole_longitude", "pole_latitude", "period")
-    )
+    longitude, latitude = (result.parameters[f"pole_{x}"].value for x in ("longitude", "latitude"))
+    period = result._turn.value
     return f"{longitude:.3f} {latitude:.3f} {period:.10f}\n{result.epoch:.7f} 0.0\n"
 
 
@@ -74,7 +73,7 @@ def model_curves(result: Fit) -> Any:
     """
     from astropy.table import Table
 
-    folding, period = Folding(result._state), result.parameters["period"].value / 24
+    folding, period = Folding(result._state), result._turn.value / 24
     fixed_view = result._state.model().data.geometry.shared_phase_angle is not None
     blocks = []
     for season, view in enumerate([folding.main_view()] if fixed_view else folding.seasons()):

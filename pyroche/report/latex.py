@@ -82,6 +82,8 @@ def latex_table(result: Fit) -> str:
             else f"{density_text(found.low)}--{density_text(found.high)}"
         )
         name = f"Density, with up to ${found.friction_angle:.3g}^\\circ$ of friction"
+        if summary.has_events(result):
+            name = r"Density, 95\,\% interval"
         rows.append((name, span, _UNITS["kg/m³"]))
     for name, estimate, _ in (
         *summary.parameter_entries(result),

@@ -54,6 +54,11 @@ _PICTURES = {
         "The data folded at the period, with the model in red; what the model leaves; its shape; "
         "and how well other values fit. The shape is one of many that may fit.",
     ),
+    "moon": (
+        "The fit",
+        "The orbit and its pole; then, for each lunation, the data less the orbit's curve and the "
+        "data less the primary's, with the model in red and the events marked.",
+    ),
     "seasons": ("Each season", "Each season's points, with the model as it was seen then."),
     "phase_curve": (
         "The phase curve",
@@ -87,7 +92,7 @@ def html_report(result: Fit, pictures: Sequence[Picture]) -> str:
             _each("p", wording.details(result)),
             "The friction angle is the steepest slope that loose material holds: 0° for a fluid, "
             "and about 35° for gravel. The density range covers every shape that fits the data."
-            * bool(result.density_range),
+            * bool(result.density_range and not summary.has_events(result)),
         ),
         _section("The light curve", _quantities(result, summary.observable_entries(result))),
         _section(

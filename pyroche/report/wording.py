@@ -2,9 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
+from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.results import summary
+from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.fit import Fit
-from pyroche.fitting.results.prediction import Prediction, calendar_date
+from pyroche.fitting.results.prediction import Prediction
 from pyroche.fitting.results.summary import with_error
 
 if TYPE_CHECKING:
@@ -83,7 +85,8 @@ def alias_table(result: Fit) -> Table:
         (f"{alias.period:.6f}", f"{alias.delta_chi2:.1f}", summary.standing(alias, result))
         for alias in result.aliases
     ]
-    return ("other period, h", "Δχ²", ""), rows
+    kind = "other orbital period" if result.model == Moon.name else "other period"
+    return (f"{kind}, h", "Δχ²", ""), rows
 
 
 def period_lines(found: "PeriodSearch") -> list[str]:
@@ -96,6 +99,8 @@ def period_lines(found: "PeriodSearch") -> list[str]:
         return [f"No period is found: the best, {found.period.value:.6g} h, could be noise.{bound}"]
     kind = " (sidereal)" * ("pole_longitude" in result.parameters)
     lines = [f"A full turn takes {found.period} h{kind}, by the {result.model} model."]
+    if found.second_period:
+        lines.append(f"There is a second period: {found.second_period}.")
     if found._halves_differ:
         against = "tells against" if result.diagnosis else "rules out"
         differ = f"differ (Δχ² = {found.odd_harmonic_chi2:.0f}), which {against} half that"
@@ -126,6 +131,19 @@ def minima_table(predicted: Prediction) -> Table:
         for minimum in predicted.minima
     ]
     return ("minimum, JD", "UTC", "error, min", "mag"), rows
+
+
+def event_table(predicted: Prediction) -> Table:
+    """Return a moon's events."""
+    rows: Rows = [
+        (e.kind, *map(_date, (e.start, e.end)), f"{e.depth:.3f}", f"{e.error:.1f}")
+        for e in predicted.events
+    ]
+    return ("event", "start, UTC", "end", "depth, mag", "error, min"), rows
+
+
+def _date(date: float) -> str:
+    return calendar_date(date) or f"{date:.5f}"
 
 
 def data_rows(account: dict[str, Any]) -> Rows:

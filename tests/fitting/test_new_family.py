@@ -96,10 +96,10 @@ class Librating(Family):
     def shape(self, values):
         return pyroche.classical.Ellipsoid((1, values[0], values[0]))
 
-    def moving_body(self, values, tiles, days):
+    def moving_body(self, values, tiles, motion):
         body, turns = (
             self.body(values, tiles),
-            np.exp(-1j * values[1] * np.sin(2 * np.pi * days / 1.3)),
+            np.exp(-1j * values[1] * np.sin(2 * np.pi * motion.days / 1.3)),
         )
 
         def turned(vectors):

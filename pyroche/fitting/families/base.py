@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple, Protocol
 from pyroche.base.arrays import Floats
 from pyroche.base.constants import UNIT_SPHERE_VOLUME
 from pyroche.fitting.estimates import Estimate
-from pyroche.fitting.parameters import Parameter, Quantity, Values, named
+from pyroche.fitting.parameters import PERIOD, Parameter, Quantity, Values, named
 from pyroche.geophysics.stability import Stability, mesh_stability
 from pyroche.light.fluxes import hapke_fluxes, mixable_fluxes
 from pyroche.light.views import Views
@@ -94,6 +94,14 @@ class Body(Protocol):
         """Return (view, 2) for the Lommel-Seeliger and Lambert laws, or (view, 1) for Hapke's."""
 
 
+class Motion(NamedTuple):
+    """The turning of the frame, and the day of each view, for bodies that move within it."""
+
+    period: float
+    phase: float
+    days: Floats
+
+
 class TiledBody(NamedTuple):
     """A body that goes through the tile renderer, which takes any shape."""
 
@@ -121,6 +129,8 @@ class Family(ABC):
         Whether its shapes are equilibria, whose density holds only for a body with no strength.
     rigid
         Whether its bodies turn as one. If not, it gives `moving_body`.
+    spin_period
+        What the period of the turning frame is reported as.
     derived
         What `quantities` gives besides the parameters. An `omega2` among them gives a density.
     map_axes
@@ -133,6 +143,7 @@ class Family(ABC):
     approximate: ClassVar[bool] = False
     fluid: ClassVar[bool] = False
     rigid: ClassVar[bool] = True
+    spin_period: ClassVar[Quantity] = PERIOD
     parameters: ClassVar[tuple[Parameter, ...]]
     starts: ClassVar[FromLibrary | FromStarts]
     symmetry: ClassVar[Symmetry] = Symmetry()
@@ -179,7 +190,7 @@ class Family(ABC):
         """Return the values of the shape's mirror image in z, or of one that is near it."""
         return values
 
-    def moving_body(self, values: Values, tiles: int, days: Floats) -> Body:
+    def moving_body(self, values: Values, tiles: int, motion: Motion) -> Body:
         """Return bodies that are not rigid, in the turning frame, with one view for each day."""
         return self.body(values, tiles)
 

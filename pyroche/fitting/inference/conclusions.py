@@ -39,3 +39,8 @@ class Conclusions:
         whole = density_range(self.allowed, self.region, measured, settings.friction_angle)
         cut = within_prior(whole, settings.constraints.get(DENSITY.name))
         self.density_range, self.contradicts_prior = cut or whole, cut is None
+
+    @property
+    def evidence(self) -> float:
+        """That for two lobes, by which a batch ranks the object."""
+        return self.comparison.evidence

@@ -21,6 +21,7 @@ _LEAST_WALKERS = 24
 _MOST_STEPS = 20_000
 _MOST_VIEWS = 1.5e7  # where no polynomial will do, and the model is rendered for each trial
 _LEAST_VIEWS = 100  # that one trial counts for
+_CHEAPER_MOON = 6  # times, than a rigid body's view, once Python's share is counted
 _KEPT = 2000
 _DEGREES = (2, 3, 4, 4, 5)  # of the polynomials that are tried in turn
 _CHEAP_TERMS = 500
@@ -72,6 +73,7 @@ def sample_posterior(region: Region, shown: list[str], seed: int) -> Posterior:
     target.approximate(None)
     model = target.model
     views = _LEAST_VIEWS if model.light.shares_curve else max(len(model.data), _LEAST_VIEWS)
+    views //= 1 if model.family.rigid else _CHEAPER_MOON
     most_steps = int(np.clip(_MOST_VIEWS / (walkers * views), ROUND, _MOST_STEPS))
     chain, _ = run_chain(
         target, _first_points(target, region, 20 * walkers, random), walkers, ROUND, random

@@ -21,6 +21,11 @@ class LightCurves(Measurement):
     data: Observations
     resolution: Resolution = ROUGH
 
+    @property
+    def linear_terms(self) -> float:
+        """How many numbers the linear terms amount to."""
+        return self.data.linear_terms
+
     def light(self, system: System) -> LightModel:
         """Return a system's light at these points."""
         return system.light(self.data.geometry, self.resolution)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Floats
-from pyroche.fitting.families.base import Body, Family, Surface
+from pyroche.fitting.families.base import Body, Family, Motion, Surface
 from pyroche.fitting.model.curves import PhaseGrid
 from pyroche.fitting.model.geometry import ObservingGeometry
 from pyroche.fitting.model.parts import Parts, Step
@@ -67,8 +67,9 @@ class LightModel:
         self._instants, self._exposure_weights = geometry.through_exposures(self._spin.period)
         self._angle = geometry.shared_phase_angle if family.rigid else None
         # The caches hold no reference to the model, which is thus freed as soon as it is dropped.
-        self._new_body = _body_maker(family, resolution, self._instants.days)
-        self._body = functools.lru_cache(6)(self._new_body)
+        make = family.quick_body if resolution.quick else family.body
+        self._new_body = functools.partial(make, tiles=resolution.tiles)
+        self._kept_body = functools.lru_cache(6)(self._new_body)
         self._rendered: dict[object, Floats] = {}
 
     @property
@@ -98,7 +99,7 @@ class LightModel:
         grid, hapke = grid or self.grid(parts), self._scattering.surface(parts.scattering).hapke
         key = (parts.shape, parts.orientation, hapke, grid or (parts.phase, parts.period))
         if (found := self._rendered.get(key)) is None:
-            found = self._body(parts.shape).fluxes(self._views(parts, grid), hapke)
+            found = self._body(parts, self._kept_body).fluxes(self._views(parts, grid), hapke)
             self._rendered = dict([*list(self._rendered.items())[-7:], (key, found)])
         return found
 
@@ -166,7 +167,7 @@ class LightModel:
             if step.block == "shape":
                 if step.place in known:
                     return known[step.place]
-                fluxes = self._new_body(step.parts.shape).fluxes(views, surface.hapke)
+                fluxes = self._body(step.parts, self._new_body).fluxes(views, surface.hapke)
                 return (fluxes @ surface.weights - here) / step.size
             weights = self._scattering.surface(step.parts.scattering).weights
             return (self.fluxes(step.parts, grid) @ weights - here) / step.size
@@ -177,6 +178,12 @@ class LightModel:
         for k, row in zip(rows, found, strict=True):
             changes[k] = row
         return changes
+
+    def _body(self, parts: Parts, make_rigid: Callable[[Values], Body]) -> Body:
+        if self._family.rigid:
+            return make_rigid(parts.shape)
+        motion = Motion(parts.period, parts.phase, self._instants.days)
+        return self._family.moving_body(parts.shape, self._resolution.tiles, motion)
 
     def _turns(self, parts: Parts) -> Floats:
         return parts.phase + self._instants.days * (24 / parts.period)
@@ -199,10 +206,3 @@ class LightModel:
             return values
 
         return read
-
-
-def _body_maker(family: Family, resolution: Resolution, days: Floats) -> Callable[[Values], Body]:
-    if not family.rigid:
-        return functools.partial(family.moving_body, tiles=resolution.tiles, days=days)
-    make = family.quick_body if resolution.quick else family.body
-    return functools.partial(make, tiles=resolution.tiles)

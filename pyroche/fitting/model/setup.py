@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyroche.errors import InputError
-from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.families import every_family
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.measurements.photometry import LightCurves
 from pyroche.fitting.model import phase_laws
@@ -15,9 +15,9 @@ from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.model.phase_laws import PHASE_LAWS, PHASE_SLOPE, PhaseLaw
 from pyroche.fitting.model.scattering import scattering_of
 from pyroche.fitting.model.sizes import Brightness, choose_size
-from pyroche.fitting.model.spin import ASPECT, PERIOD, POLE, OneAspect, Pole
+from pyroche.fitting.model.spin import ASPECT, POLE, OneAspect, Pole
 from pyroche.fitting.model.system import System
-from pyroche.fitting.parameters import Quantity
+from pyroche.fitting.parameters import PERIOD, Quantity
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
 
@@ -71,8 +71,8 @@ class Setup:
         """Return a model of the photometry alone, with no size."""
         kind = Pole if self.choices.pole else OneAspect
         spin = kind(period, self.period_range, self.data.geometry.half_span)
-        system = System(FAMILIES[family](), spin, self._scattering, self._phase_law)
-        return self._constrained(Model(system, LightCurves(self.data)))
+        system = System(every_family()[family](), spin, self._scattering, self._phase_law)
+        return self.constrained(Model(system, LightCurves(self.data)))
 
     def completed(self, model: Model) -> Model:
         """Return a search's model with all the points, the other measurements and the size."""
@@ -85,7 +85,7 @@ class Setup:
             is_measured=any(other.needs_size for other in self.others),
         )
         system = model.system if size == model.system.size else replace(model.system, size=size)
-        return self._constrained(Model(system, LightCurves(self.data), self.others))
+        return self.constrained(Model(system, LightCurves(self.data), self.others))
 
     def constrainable(self, model: Model) -> dict[str, Quantity]:
         """Return what can be fixed or given a prior in a model, by name."""
@@ -96,7 +96,8 @@ class Setup:
             names.append(PHASE_SLOPE.name)
         return {name: layout.glossary[name] for name in names}
 
-    def _constrained(self, model: Model) -> Model:
+    def constrained(self, model: Model) -> Model:
+        """Return a model with those constraints whose names it has."""
         if not (given := self.settings.constraints):
             return model
         # A range for the period is in the spin already, and a fixed slope is in the data.

@@ -9,11 +9,10 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.families.base import Symmetry
 from pyroche.fitting.model.geometry import ObservingGeometry
-from pyroche.fitting.parameters import Parameter, Quantity, Values
+from pyroche.fitting.parameters import Parameter, Values
 from pyroche.fitting.priors import Isotropic
 from pyroche.light.views import Views, about_bisector, from_spin, pole_frame
 
-PERIOD = Quantity("period", 0.01, 1e6, unit="h", meaning="of a full turn, with two maxima")
 ASPECT = Parameter(
     "aspect",
     low=0,

@@ -11,7 +11,7 @@ from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.model.phase_laws import PHASE_SLOPE, PhaseLaw
 from pyroche.fitting.model.scattering import Scattering
 from pyroche.fitting.model.sizes import Size
-from pyroche.fitting.model.spin import PERIOD, Spin
+from pyroche.fitting.model.spin import Spin
 from pyroche.fitting.parameters import DENSITY, OMEGA2, Parameter, Quantity, named
 
 _LIGHTS_KEPT = 4
@@ -45,7 +45,8 @@ class System:
     def derived(self) -> tuple[Quantity, ...]:
         """What may be reported besides the parameters."""
         components = self.family, self.scattering, self.phase_law, self.size
-        return DENSITY, PERIOD, PHASE_SLOPE, *(q for part in components for q in part.derived)
+        own = (q for part in components for q in part.derived)
+        return DENSITY, self.family.spin_period, PHASE_SLOPE, *own
 
     def quantities(self, parts: Parts, zero_point: float | None = None) -> dict[str, float]:
         """Return what a fit reports. Some sizes need the `zero_point` of calibrated photometry."""
@@ -53,7 +54,8 @@ class System:
         if OMEGA2.name in values:
             values = {DENSITY.name: density_from_period(values[OMEGA2.name], parts.period)} | values
         values |= named(self.blocks["orientation"], parts.orientation)
-        values |= self.scattering.quantities(parts.scattering) | {PERIOD.name: parts.period}
+        values |= self.scattering.quantities(parts.scattering)
+        values[self.family.spin_period.name] = parts.period
         values |= self.phase_law.quantities(parts.phase_law)
         if not self.size.parameters and zero_point is None:
             return values

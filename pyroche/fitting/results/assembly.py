@@ -8,6 +8,7 @@ from pyroche.fitting.estimates import Estimate, MirrorPole, Posterior, ZeroPoint
 from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.pole_errors import with_shape_error
+from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.results import assumptions, comparisons, warnings
 from pyroche.fitting.results.advice import advice
 from pyroche.fitting.results.aliases import aliases_of
@@ -16,7 +17,7 @@ from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.signal import has_signal
 from pyroche.fitting.results.state import FitState
 from pyroche.fitting.search.joint_fit import JointFit
-from pyroche.fitting.search.quality import assess
+from pyroche.fitting.search.quality import Quality, assess
 
 
 def assemble(
@@ -43,25 +44,10 @@ def assemble(
         *warnings.about_slope(model, parameters, setup.settings),
         *(_about_others(name, parameters, conclusions) if conclusions else ()),
     ]
-    bands = reduced.band[np.unique(reduced.curve, return_index=True)[1]].tolist()
-    zero_points = model.calibration(best.vector).zero_points.tolist()
-    turn = best.parts.phase - round(best.parts.phase)
     return Fit(
-        model=name,
+        **described(setup, region, quality),
         parameters=parameters,
-        points=len(reduced),
-        chi2=quality.chi2,
-        dof=quality.dof,
-        poor=quality.poor,
-        rms=quality.rms,
-        scatter=model.data.scatter if model.data.scattered.any() else None,
-        outliers=quality.outliers,
-        bic=quality.bic,
-        at_roche_limit=model.family.at_roche_limit(parameters),
-        epoch=model.data.epoch - turn * best.parts.period / 24,
-        zero_points=tuple(map(ZeroPoint, bands, zero_points)),
         aliases=aliases,
-        mirror_pole=_mirror_pole(region),
         has_signal=signal,
         diagnosis=cause.diagnosis if cause else None,
         warnings=(
@@ -77,9 +63,34 @@ def assemble(
             *(note for note in reduced.notes if note not in reduced.warnings),
         ),
         posterior=posterior,
-        _state=FitState.of(setup, region, joint.minima[name].pole_guesses),
+        _state=FitState.of(
+            setup, region, [(*g.pole, g.chi2) for g in joint.minima[name].pole_guesses]
+        ),
         **(_shared_fields(conclusions) if conclusions else {}),
     )
+
+
+def described(setup: Setup, region: Region, quality: Quality) -> dict[str, Any]:
+    """Return the fields of `Fit` that describe the best solution, of whatever family."""
+    best, model, reduced = region.best, region.best.model, setup.reduced
+    bands = reduced.band[np.unique(reduced.curve, return_index=True)[1]].tolist()
+    zero_points = model.calibration(best.vector).zero_points.tolist()
+    turn = best.parts.phase - round(best.parts.phase)
+    return {
+        "model": model.family.name,
+        "points": len(reduced),
+        "chi2": quality.chi2,
+        "dof": quality.dof,
+        "poor": quality.poor,
+        "rms": quality.rms,
+        "scatter": model.data.scatter if model.data.scattered.any() else None,
+        "outliers": quality.outliers,
+        "bic": quality.bic,
+        "at_roche_limit": model.family.at_roche_limit(region.estimates),
+        "epoch": model.data.epoch - turn * best.parts.period / 24,
+        "zero_points": tuple(map(ZeroPoint, bands, zero_points)),
+        "mirror_pole": _mirror_pole(region),
+    }
 
 
 def _about_others(

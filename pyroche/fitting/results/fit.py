@@ -1,6 +1,7 @@
 """What a fit gives back."""
 
 import functools
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -12,15 +13,18 @@ from pyroche.base import checks, documents, files, progress
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.base.documents import Document
 from pyroche.base.memory import memory_for
+from pyroche.errors import PyrocheWarning
 from pyroche.fitting.estimates import (
     Alias,
     Estimate,
     MeasuredDensity,
     MirrorPole,
     Posterior,
+    SecondPeriod,
     ZeroPoint,
     read_estimates,
 )
+from pyroche.fitting.families import every_family
 from pyroche.fitting.results import migration, summary
 from pyroche.fitting.results.assumptions import largest
 from pyroche.fitting.results.observables import observables, unit_of
@@ -45,6 +49,8 @@ class Fit:
     density_range : DensityRange or None
         The densities at which some shape that fits the data, of any family, can stand. None only
         in a fit that was saved in format 1.
+    second_period : SecondPeriod or None
+        A moon's orbital period, or any other that the data show besides the fit's own.
     parameters : dict of str to Estimate
         Best values with 68 % intervals. docs/fitting.md lists the names and units.
     points, dof : int
@@ -56,7 +62,8 @@ class Fit:
         thousand. If not, the period and the shape mean nothing.
     diagnosis : str or None
         What is wrong, if anything: "outliers", "jumps", "period in days", "period", "fluxes",
-        "no signal", "model" or "errors". The first warning gives the cure.
+        "no signal", "second period", "no events", "model" or "errors". The first warning gives the
+        cure.
     rms : float
         Of the residuals, in magnitudes.
     scatter : float or None
@@ -121,6 +128,7 @@ class Fit:
     _state: FitState = field(compare=False)
     density_range: DensityRange | None = None
     measured_density: MeasuredDensity | None = None
+    second_period: SecondPeriod | None = None
     posterior: Posterior | None = None
     verdict: str | None = None
     two_lobes: str | None = None
@@ -152,6 +160,11 @@ class Fit:
     def phase_law(self) -> str:
         """The phase law: "linear", "HG", "HG12" or "HG1G2"."""
         return self._state.choices.phase_law
+
+    @property
+    def _turn(self) -> Estimate:
+        """The period at which the `shape` turns, which for a moon is the orbit's."""
+        return self.parameters[every_family()[self.model].spin_period.name]
 
     @functools.cached_property
     def residuals(self) -> Floats:
@@ -216,6 +229,9 @@ class Fit:
         """
         dates = checked_dates(times, self.data)
         draws = None if self.posterior is None else self.posterior._vectors
+        if self._state.nuisance and any(alias.rival for alias in self.aliases):
+            text = "the orbital period has rivals, which the errors of the events leave out"
+            warnings.warn(text, PyrocheWarning, stacklevel=4)
         return predict(Predictor.of(self._state, draws, dates, ephemeris, band), dates)
 
     def to_dict(self) -> Document:
@@ -228,6 +244,7 @@ class Fit:
         plain = {name: getattr(self, name) for name in _PLAIN}
         body = plain | {
             "measured_density": self.measured_density and asdict(self.measured_density),
+            "second_period": self.second_period and asdict(self.second_period),
             "density_range": self.density_range and asdict(self.density_range),
             "parameters": {name: value._document() for name, value in self.parameters.items()},
             "observables": {name: value._document() for name, value in self.observables.items()},
@@ -257,8 +274,8 @@ class Fit:
     def __repr__(self) -> str:
         verdict = f", verdict={self.verdict!r}" if self.verdict else ""
         head = f"Fit(model={self.model!r}{verdict}, chi2={self.chi2:.1f}, dof={self.dof})"
-        densities = {name: getattr(self, name) for name in ("measured_density", "density_range")}
-        shown = {name: value for name, value in densities.items() if value}
+        leading = ("measured_density", "density_range", "second_period")
+        shown = {name: value for name in leading if (value := getattr(self, name))}
         rows = [f"  {name:<17} {value}" for name, value in (shown | self.parameters).items()]
         return "\n".join([head, *rows, *(f"  warning: {text}" for text in self.warnings)])
 
@@ -291,6 +308,9 @@ def _saved(fit: Fit) -> Document:
         document["posterior"] |= fit.posterior._draws()
     if fit.models:
         document["models"] = {name: _saved(other) for name, other in fit.models.items()}
+    for name, other in fit.models.items():
+        if other._state.settings is not fit._state.settings:  # a moon's has fewer constraints
+            document["models"][name]["input"] = other._state.input_document()
     return document
 
 
@@ -307,6 +327,7 @@ def from_document(document: Document, source: Document | None = None) -> Fit:
     state = FitState.from_documents(source, document["state"], document["model"])
     units = {name: quantity.unit for name, quantity in state.model().layout.glossary.items()}
     posterior, mirror = document["posterior"], document["mirror_pole"]
+    second = document["second_period"]
     densities, measured = document["density_range"], document["measured_density"]
     if (seen := document["observables"]) is not None:
         seen = read_estimates(seen, {name: unit_of(name) for name in seen})
@@ -325,8 +346,12 @@ def from_document(document: Document, source: Document | None = None) -> Fit:
         and Posterior._read(posterior, state.checked(posterior["vectors"]), units),
         density_range=densities and _density_range(densities),
         measured_density=measured and MeasuredDensity(**measured),
+        second_period=second and SecondPeriod(**second),
         _saved_observables=seen,
-        models={n: from_document(d, source) for n, d in document.get("models", {}).items()},
+        models={
+            n: from_document(d, d.get("input", source))
+            for n, d in document.get("models", {}).items()
+        },
     )
 
 

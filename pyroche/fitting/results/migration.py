@@ -58,8 +58,9 @@ def _from_format_1(document: Document) -> Document:
 def _from_format_2(document: Document) -> Document:
     """Return a fit of format 2 in format 3.
 
-    Format 2 had no measured density, and gave the noise scale as the Δχ² of the boundary.
+    Format 2 had no measured density and no second period, and gave the noise scale
+    as the Δχ² of the boundary.
     """
     state = document["state"]
     added = {"inflation": state["delta_chi2"], "quick": state["tiles"] < _FIRST_SMOOTH_TILES}
-    return document | {"measured_density": None, "state": state | added}
+    return document | {"measured_density": None, "second_period": None, "state": state | added}

@@ -11,6 +11,7 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.inference.linear_terms import zero_point_error
+from pyroche.fitting.measurements.moon_photometry import MoonLightCurves
 from pyroche.fitting.model.geometry import ObservingGeometry
 from pyroche.fitting.model.light import ROUGH
 from pyroche.fitting.model.model import Model
@@ -28,7 +29,8 @@ _MINIMUM_DEPTH = 0.3  # of the amplitude: the part of a minimum whose middle is 
 _BY_WAVELENGTH = "UuBbgGcVvwrRoiIzZyYJHK"
 
 _MEANINGS = {
-    "amplitude": "faintest less brightest, in the turn at the epoch of minimum",
+    "amplitude": "faintest less brightest, in the turn at the epoch of minimum; or a primary's own",
+    "orbital_amplitude": "faintest less brightest through one orbit, from the events and the moon",
     "epoch_of_minimum": "the middle of the deeper minimum, at the body",
     "H": "the absolute magnitude: the mean over a turn, at unit distances and zero phase angle",
     "mean": "the mean magnitude over a turn; H would need distances and a phase curve",
@@ -75,7 +77,12 @@ def observables(state: FitState) -> dict[str, Estimate]:
     values[1] += model.data.epoch
     rows = zip(reader.names, values.tolist(), errors.tolist(), strict=True)
     found = {name: Estimate(x, x - error, x + error, unit_of(name)) for name, x, error in rows}
-    return found | {"amplitude": replace(found["amplitude"], low=max(found["amplitude"].low, 0))}
+    amplitude = replace(found["amplitude"], low=max(found["amplitude"].low, 0))
+    if not isinstance(model.photometry, MoonLightCurves):
+        return found | {"amplitude": amplitude}
+    own, error = model.photometry.primary_amplitude(model.system, parts)
+    primary = Estimate(own, max(own - error, 0), own + error, "mag")
+    return found | {"amplitude": primary, "orbital_amplitude": amplitude}
 
 
 def middle_of_minimum(mags: Floats, level: float) -> float:

@@ -2,13 +2,14 @@
 
 import functools
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
 
 import numpy as np
 
 from pyroche.base import notebook
 from pyroche.base.arrays import Floats, frozen
 from pyroche.errors import InputError
+from pyroche.fitting.results.dates import calendar_date
+from pyroche.fitting.results.events import MutualEvent, coming_events
 from pyroche.fitting.results.observables import middle_of_minimum
 from pyroche.fitting.results.predictor import Predictor
 
@@ -18,7 +19,6 @@ _SAMPLES = 200  # in a turn
 _CURVE_TURNS, _CURVE_SAMPLES = 20, 1500  # at most
 _LEAST_DEPTH = 0.1  # of the range, for a dip to count as a minimum
 _TIMING_SAMPLES = np.arange(-40, 41, 4)  # about a minimum, from which its shift is found
-_J2000_JD, _J2000 = 2451545.0, datetime(2000, 1, 1, 12)
 _ROWS_SHOWN = 6
 
 
@@ -54,6 +54,7 @@ class Prediction:
     Attributes
     ----------
     time, mag, low, high : arrays
+        A moon's fit leaves out the primary's own curve, whose phase is not known.
     range, range_low, range_high : arrays
         Faintest less brightest over one turn, as the body is seen at each time.
     band : str
@@ -101,6 +102,18 @@ class Prediction:
         return tuple(map(Minimum, *(column.tolist() for column in columns)))
 
     @functools.cached_property
+    def events(self) -> tuple[MutualEvent, ...]:
+        """A moon's events from the first time to the last, in at most 100 orbits; else none.
+
+        For a single time they are those of the orbit that follows.
+        """
+        if self._predictor.state.nuisance is None:
+            return ()
+        first, last = self._window
+        last = min(last, first + MOST_TURNS * self._predictor.days_a_turn)
+        return coming_events(self._predictor, first, last)
+
+    @functools.cached_property
     def _curve(self) -> "Prediction | None":
         """The same, at times close enough to draw as a line; None if that cannot be done."""
         first, last = self._window
@@ -136,13 +149,6 @@ def predict(predictor: Predictor, times: Floats) -> Prediction:
     )
     band = str(predictor.state.data.band[predictor.example])
     return Prediction(time, mag, low, high, swing, least, most, band, predictor.kind, predictor)
-
-
-def calendar_date(date: float) -> str:
-    """Return a Julian date in ISO form, to the second; nothing if it cannot be one."""
-    if not 2.3e6 < date < 2.9e6:
-        return ""
-    return (_J2000 + timedelta(seconds=round((date - _J2000_JD) * 86400))).isoformat()
 
 
 def _timing_errors(predictor: Predictor, dates: Floats, mags: Floats, peaks: Floats) -> Floats:

@@ -97,7 +97,7 @@ class Predictor:
     def magnitudes(self, dates: Floats, vectors: Floats | None = None) -> Floats:
         """Return the model at some dates, as (vector, date), for every vector unless told."""
         dates, places = np.unique(dates, return_inverse=True)
-        model, (wanted, modulus) = self._model, self._geometry(dates)
+        model, (wanted, modulus) = self._model, self.geometry(dates)
         light, curve = model.light_at(wanted), model.data.curve[self.example]
 
         def outcome(vector: Floats) -> Floats:
@@ -113,7 +113,7 @@ class Predictor:
         """Return the range over a turn, as seen at some dates, as (vector, date)."""
         count = 2 if self.span[1] - self.span[0] < 1 else _RANGE_DATES
         few = np.unique(np.quantile(dates, np.linspace(0, 1, count), method="nearest"))
-        model, wanted = self._model, self._geometry(few)[0]
+        model, wanted = self._model, self.geometry(few)[0]
         phases = np.arange(_RANGE_PHASES) / _RANGE_PHASES
 
         def outcome(vector: Floats) -> Floats:
@@ -131,7 +131,7 @@ class Predictor:
         ends = [0, 100] if self.kind == "profile" else [15.87, 84.13]
         return np.asarray(np.percentile(outcomes, ends, axis=0))
 
-    def _geometry(self, dates: Floats) -> tuple[ObservingGeometry, Floats]:
+    def geometry(self, dates: Floats) -> tuple[ObservingGeometry, Floats]:
         """Return the geometry, and the magnitudes that the distances add."""
         held, fitted = np.clip(dates, *self.span), self._model.data
         blank = self._blank_points(held).reduced()
@@ -177,7 +177,7 @@ class Predictor:
         return data, nearest, float(np.abs(dates - arrivals[nearest]).max())
 
     def _assumptions(self, dates: Floats) -> Iterable[str]:
-        model, wanted = self._model, self._geometry(dates)[0]
+        model, wanted = self._model, self.geometry(dates)[0]
         fitted = model.data.geometry
         if self.ephemeris is None:
             data, _, far = self._nearest_data(dates)

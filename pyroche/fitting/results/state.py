@@ -10,14 +10,15 @@ from pyroche.base import checks
 from pyroche.base.arrays import Floats, frozen
 from pyroche.base.documents import Document
 from pyroche.errors import InputError
-from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.families import every_family
+from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.light import Resolution
 from pyroche.fitting.model.model import Model, stacked
 from pyroche.fitting.model.phase_laws import PHASE_LAWS
 from pyroche.fitting.model.setup import Choices, Setup
-from pyroche.fitting.search.poles import PoleGuess
+from pyroche.fitting.moons.model import Nuisance, moon_model
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
 
@@ -45,10 +46,11 @@ class FitState:
     inflation: float  # the photometry's noise scale
     vector: Floats
     boundary: Floats  # vectors on the boundary of the 68 % region
-    pole_map: Floats  # rows of longitude, latitude and the library's χ²; empty without a pole
+    pole_map: Floats  # rows of longitude, latitude and a χ²; empty without a pole
+    nuisance: Nuisance | None = None  # a moon's linear terms
 
     @classmethod
-    def of(cls, setup: Setup, region: Region, pole_guesses: list[PoleGuess]) -> "FitState":
+    def of(cls, setup: Setup, region: Region, pole_map: list[tuple[float, ...]]) -> "FitState":
         """Return the state of a finished fit."""
         model = region.best.model
         return cls(
@@ -63,13 +65,17 @@ class FitState:
             inflation=model.photometry.inflation,
             vector=frozen(region.best.vector),
             boundary=frozen([*region.boundary, *_turned_to_boundary(region)]),
-            pole_map=frozen([(*guess.pole, guess.chi2) for guess in pole_guesses]).reshape(-1, 3),
+            pole_map=frozen(pole_map).reshape(-1, 3),
         )
 
     def model(self) -> Model:
         """Return the model that was fitted."""
         setup = Setup(self.data, self.settings, self.others, self.choices)
-        return setup.model(self.family, self.period).with_photometry(
+        if self.nuisance:
+            model = moon_model(setup, self.period, self.nuisance)
+        else:
+            model = setup.model(self.family, self.period)
+        return model.with_photometry(
             data=replace(setup.data, scatter=self.scatter),
             resolution=self.resolution,
             inflation=self.inflation,
@@ -104,6 +110,8 @@ class FitState:
         numbers = {name: getattr(self, name) for name in _POSITIVE}
         arrays = {n: getattr(self, n).tolist() for n in ("vector", "boundary", "pole_map")}
         names = {"names": self.model().layout.names}
+        if self.nuisance:
+            arrays["nuisance"] = self.nuisance.to_document()
         return vars(self.choices) | numbers | self.resolution._asdict() | names | arrays
 
     @classmethod
@@ -117,12 +125,13 @@ class FitState:
                 checks.flag("pole", document["pole"]),
                 checks.choice("phase_law", document["phase_law"], PHASE_LAWS),
             ),
-            family=checks.choice("model", family, FAMILIES),
+            family=checks.choice("model", family, every_family()),
             resolution=Resolution(
                 checks.integer("tiles", document["tiles"], 20, 100_000),
                 checks.integer("nodes", document["nodes"], 4, 1000),
                 checks.flag("quick", document["quick"]),
             ),
+            nuisance=Nuisance.from_document(document["nuisance"]) if family == Moon.name else None,
             vector=np.empty(0),
             boundary=np.empty(0),
             pole_map=frozen(checks.finite_array("pole_map", document["pole_map"]).reshape(-1, 3)),

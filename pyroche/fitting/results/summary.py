@@ -5,8 +5,16 @@ from html import escape
 from typing import NamedTuple, Protocol
 
 from pyroche.base import notebook
-from pyroche.fitting.estimates import BASES, RELATIONS, Alias, Estimate, MeasuredDensity
-from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.estimates import (
+    BASES,
+    RELATIONS,
+    Alias,
+    Estimate,
+    MeasuredDensity,
+    SecondPeriod,
+)
+from pyroche.fitting.families import every_family
+from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.results import observables
 from pyroche.fitting.results.state import FitState
 from pyroche.geophysics.densities import DensityRange, density_text
@@ -35,6 +43,8 @@ class _Fit(Protocol):
     def density_range(self) -> DensityRange | None: ...
     @property
     def measured_density(self) -> MeasuredDensity | None: ...
+    @property
+    def second_period(self) -> SecondPeriod | None: ...
     @property
     def models(self) -> Mapping[str, object]: ...
     @property
@@ -78,15 +88,7 @@ def answer(result: _Fit) -> tuple[str, str]:
     cause = _CAUSES.get(result.diagnosis or "")
     measured, found = result.measured_density, result.density_range
     if not result.has_signal:
-        nothing = (
-            "The fit finds no clear light curve, so it tells nothing of the density or the shape."
-        )
-        if measured and measured.basis == "mass":
-            return _measured_sentence(measured), "The fit finds no clear light curve."
-        if cause:
-            return nothing, f"The likely cause is that {cause}: see the first warning."
-        or_fixed = ", or the fixed values do not suit the data" if result.fixed else ""
-        return nothing, f"Noise alone could give what it found{or_fixed}."
+        return _without_signal(result, cause)
     if measured:
         first = _measured_sentence(measured)
     elif found:
@@ -99,6 +101,8 @@ def answer(result: _Fit) -> tuple[str, str]:
     if cause:
         return first, f"Check this result before you use it, as {cause}: see the first warning."
     period, amplitude = result.parameters["period"], result.observables["amplitude"]
+    if second := result.second_period:
+        return first, _two_periods_sentence(result, second)
     rivals = (alias.period for alias in result.aliases if alias.rival)
     if far := [rival for rival in rivals if abs(rival / period.value - 1) > _NEAR_PERIOD]:
         return first, (
@@ -112,6 +116,39 @@ def answer(result: _Fit) -> tuple[str, str]:
     )
 
 
+def _without_signal(result: _Fit, cause: str | None) -> tuple[str, str]:
+    if result.diagnosis == "no events":
+        nothing = "No mutual events were found, so no moon's orbit measures the density."
+        return nothing, "Fit the data with another model (--model)."
+    nothing = "The fit finds no clear light curve, so it tells nothing of the density or the shape."
+    if (measured := result.measured_density) and measured.basis == "mass":
+        return _measured_sentence(measured), "The fit finds no clear light curve."
+    if cause:
+        return nothing, f"The likely cause is that {cause}: see the first warning."
+    or_fixed = ", or the fixed values do not suit the data" if result.fixed else ""
+    return nothing, f"Noise alone could give what it found{or_fixed}."
+
+
+def _two_periods_sentence(result: _Fit, second: SecondPeriod) -> str:
+    period = result.parameters["period"]
+    if result.model != Moon.name:
+        return f"Besides {period.value:.5g} h it has a second period of {second}."
+    orbit = result.parameters[Moon.spin_period.name]
+    text = f"A moon of {result.parameters['size_ratio'].value:.2f} times the primary's size "
+    text += f"orbits in {with_error(orbit)} h"
+    rivals = [alias.period for alias in result.aliases if alias.rival]
+    if far := [rival for rival in rivals if abs(rival / orbit.value - 1) > _NEAR_PERIOD]:
+        text += f", or perhaps {far[0]:.5g} h"
+    if period.high > (1 + _NEAR_PERIOD) * period.low:  # the primary has no curve of its own
+        return f"{text}."
+    return f"{text}, and the primary turns in {with_error(period)} h."
+
+
+def has_events(result: _Fit) -> bool:
+    """Return whether mutual events give the densities, so that no friction enters them."""
+    return bool(result.second_period and result.second_period.events)
+
+
 def _measured_sentence(measured: MeasuredDensity) -> str:
     return f"The density is {measured}, as measured by {BASES[measured.basis]}."
 
@@ -120,6 +157,8 @@ def other_densities(result: _Fit) -> list[str]:
     """Return the densities that do not lead the answer, each as what it is."""
     if not result.has_signal:
         return []
+    if has_events(result):
+        return [f"With 95 % confidence it is {result.density_range}."]
     lines = []
     if found := result.density_range:
         if result.measured_density:
@@ -141,7 +180,11 @@ def own_density_basis(result: _Fit) -> str:
     """Return what `parameters["density"]` assumes."""
     if "omega2" not in result.parameters:
         return "with the mass that was given"
-    return "with the body a fluid" if FAMILIES[result.model].fluid else "with the lobes in orbit"
+    if result.model == Moon.name:
+        return "with both bodies exact ellipsoids"
+    return (
+        "with the body a fluid" if every_family()[result.model].fluid else "with the lobes in orbit"
+    )
 
 
 def parameter_entries(result: _Fit) -> list[Entry]:

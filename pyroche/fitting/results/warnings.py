@@ -77,12 +77,12 @@ def about_slope(model: Model, parameters: dict[str, Estimate], settings: Setting
     return []
 
 
-def about_poles(region: Region) -> list[str]:
+def about_poles(region: Region, margin: float = RIVAL_CHI2) -> list[str]:
     """Name the mirror pole, and the best other pole, if the data allow them."""
     best, mirror, found = region.best, region.mirror, []
-    if mirror and region.excess(mirror) < RIVAL_CHI2:
+    if mirror and region.excess(mirror) < margin:
         found.append(f"the mirror pole {_pole(mirror)} fits about as well")
-    for other in _rivals(region):
+    for other in _rivals(region, margin):
         if not same_spin(other, best) and not (mirror and same_spin(other, mirror)):
             return [*found, f"the pole {_pole(other)} fits about as well"]
     return found
@@ -124,9 +124,9 @@ def _pole(solution: Solution) -> str:
     return f"({longitude % 360:.0f}, {latitude:.0f})"
 
 
-def _rivals(region: Region) -> list[Solution]:
+def _rivals(region: Region, margin: float = RIVAL_CHI2) -> list[Solution]:
     """Return the other solutions at the best period that are not ruled out, best first."""
-    near = (s for s in region.others if region.excess(s) <= RIVAL_CHI2)
+    near = (s for s in region.others if region.excess(s) <= margin)
     return sorted((s for s in near if same_period(s, region.best)), key=by_misfit)
 
 

@@ -44,7 +44,8 @@ def effective_parameters(solution: Solution) -> float:
     model, constraints = solution.model, solution.model.constraints
     lit = np.array([block in model.light.BLOCKS for block, _ in model.layout.owners])
     free = lit & constraints.free
-    count = float(np.sum(free & ~constraints.dependent(solution.vector))) + model.data.linear_terms
+    count = float(np.sum(free & ~constraints.dependent(solution.vector)))
+    count += model.photometry.linear_terms
     if not any(r.any() for name, r in solution.residuals.items() if name != model.photometry.name):
         return count
     slopes = {name: rows * lit[constraints.free] for name, rows in solution.jacobians.items()}

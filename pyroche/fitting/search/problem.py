@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyroche.errors import InputError
+from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.setup import Setup
@@ -50,10 +51,19 @@ class Problem:
             return
         known = {DENSITY.name: DENSITY}  # which binds the density range, if nothing else
         for family in families:
+            if family == Moon.name:  # whose pole does not rest on the view's swing
+                known |= self.setup.settings.constrainable(family)
+                continue
             known |= self.setup.constrainable(self.setup.completed(self._model(family)))
         for name in constraints:
             if name not in known:
                 raise unknown_name(name, known, "this fit")
+
+    def keep_to(self, periods: list[float]) -> None:
+        """Search only those of some periods that are allowed, if any are and none was given."""
+        span = self.setup.period_range
+        if span and self.setup.settings.period is None:
+            self._periods = [period for period in periods if span[0] <= period <= span[1]]
 
     def search(self, family: str) -> Minima:
         """Return a family's rough minima over the whole space of its parameters."""

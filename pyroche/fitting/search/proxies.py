@@ -22,7 +22,7 @@ _LAST_GAIN = 10  # times the precision: each round leaves about a tenth of what 
 
 def is_costly(model: Model) -> bool:
     """Return whether a proxy would save much: many points, each with its own rendering."""
-    many = len(model.data) > 2 * _POINTS
+    many = len(model.data) > 2 * _POINTS and model.family.rigid
     return many and not model.light.shares_curve and not model.needs_zero_point
 
 

@@ -1,0 +1,1 @@
+"""Second periods, mutual events, and the search for a moon's orbit."""
