@@ -149,5 +149,5 @@ def test_a_terminal_shows_the_fit_and_its_steps_while_they_run(capsys, monkeypat
     assert main(["fit", "--example", "--period=13.7744", "--model=jacobi", "--json"]) == 0
     out, err = capsys.readouterr()
     assert json.loads(out)["model"] == "jacobi"
-    assert err.index("fitting") < err.index("trying other shapes")
+    assert err.index("fitting") < err.index("finding the range")
     assert err.count("\x1b[?25l") == err.count("\x1b[?25h") > 0  # the cursor is given back

@@ -59,7 +59,7 @@ def test_less_friction_narrows_the_range(qg298_fit):
 
 def test_with_no_friction_the_range_still_holds_the_fluid_figures_that_fit(qg298_all):
     found = pyroche.fit(QG298, 13.7744, error=0.043, model_error=0.038, friction_angle=0)
-    own = qg298_all.models["dumbbell"].parameters["density"]
+    own = qg298_all.models["roche"].parameters["density"]
     assert found.density_range.low < own.low < own.high < found.density_range.high
     assert found.density_range.friction_angle == 0
 
@@ -67,9 +67,10 @@ def test_with_no_friction_the_range_still_holds_the_fluid_figures_that_fit(qg298
 @pytest.mark.parametrize(
     ("prior", "low", "high"), [((300, 600), 300, 600), ("500+-40", 420, 580)], ids=str
 )
-def test_a_prior_on_the_density_cuts_the_range(prior, low, high):
-    result = pyroche.fit(QG298, 13.7744, error=0.057, model="dumbbell", priors={"density": prior})
-    assert (result.density_range.low, result.density_range.high) == (low, high)
+def test_a_prior_on_the_density_cuts_the_range_but_no_allowed_fit(prior, low, high):
+    result = pyroche.fit(QG298, 13.7744, error=0.057, model="roche", priors={"density": prior})
+    assert result.density_range.low == pytest.approx(low)
+    assert result.density_range.high == pytest.approx(max(high, result.parameters["density"].high))
 
 
 def test_a_pair_too_wide_for_the_fluid_table_gets_its_density_and_no_blame_on_outliers():

@@ -1,4 +1,4 @@
-"""A kind of measurement that is defined here alone: the body's width, from resolved images."""
+"""Kinds of measurement that are defined here alone: widths in images, and a thermal diameter."""
 
 from dataclasses import dataclass
 
@@ -73,10 +73,18 @@ def test_its_noise_scale_acts_on_it_alone(images):
     assert ratios["b_over_a"] == pytest.approx(1, abs=0.1)
 
 
-def test_every_family_takes_it_and_a_mass_then_measures_the_density(images):
+class Radiometry(Measurement):
+    name = "radiometry"
+    needs_size = True
+
+    def residuals(self, trial):
+        return np.array([(trial.quantities()["diameter"] - 2 * RADIUS) / ERROR])
+
+
+def test_every_family_takes_one_and_a_mass_then_measures_the_density():
     mass = 2000 * 4 / 3 * np.pi * (1e3 * RADIUS) ** 3
     settings = Settings(period=9.0, model="ellipsoid", fix={"mass": mass})
-    result, conclusions = fit_and_compare(PHOTOMETRY, settings, [Widths(images)])
-    assert all("widths" in minima.best.residuals for minima in conclusions.joint.minima.values())
+    result, conclusions = fit_and_compare(PHOTOMETRY, settings, [Radiometry()])
+    assert all("radiometry" in m.best.residuals for m in conclusions.joint.minima.values())
     assert result.measured_density.basis == "mass"
     assert within(result.measured_density, 2000, 1)

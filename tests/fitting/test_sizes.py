@@ -70,6 +70,52 @@ def test_a_mass_with_a_diameter_beats_an_orbit_and_a_fixed_density_is_not_measur
     assert pyroche.fit(data, 9.0, fix={"density": 4330}).measured_density is None
 
 
+def test_a_prior_on_the_density_is_no_measurement_and_cuts_no_fit_out_of_the_range(quiet):
+    data = Photometry(*observed(pyroche.solve(0.5, 0.13), aspect=88, error=0.03), 0.03)
+    pulled = pyroche.fit(data, 9.0, priors={"density": "3000+-300"})
+    assert pulled.measured_density is None
+    assert pulled.parameters["density"].value > 3000 + 2 * 300
+    assert pulled.density_range.low <= pulled.parameters["density"].low
+    assert pulled.parameters["density"].high <= pulled.density_range.high
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"fix": {"primary_radius": RADIUS}, "albedo": ALBEDO},
+        {"fix": {"diameter": DIAMETER}, "priors": {"albedo": "0.25+-0.03"}},
+        {"fix": {"orbit_radius": RADIUS * PAIR.separation}},
+        {"fix": {"primary_mass": MASS / 1.5}},
+        {"fix": {"mass": MASS}, "priors": {"diameter": f"{DIAMETER}+-5"}},
+    ],
+    ids=lambda options: next(iter(options["fix"])),
+)
+def test_any_size_or_mass_can_be_fixed(calibrated, options):
+    result = fit_alone(calibrated, 9.0, **options)
+    ((name, value),) = options["fix"].items()
+    assert result.parameters[name].low == pytest.approx(value)
+    assert result.parameters["diameter"].value == pytest.approx(DIAMETER, rel=0.03)
+
+
+def test_the_mass_of_one_of_two_lobes_in_contact_gives_no_size():
+    shape = FreeLobes().shape((0.8, 0.8, 0.75, 0.85, 0.75, 0.85))
+    data = Photometry(*observed(shape), 0.01)
+    result = fit_alone(data, 9.0, model="lobes", priors={"primary_mass": "1e15+-1e14"})
+    assert result.parameters["spacing"].high < 1
+    assert not {"diameter", "mass", "density"} & result.parameters.keys()
+
+
+def test_a_size_in_the_wrong_unit_is_betrayed_by_its_albedo(calibrated, quiet):
+    result = fit_alone(calibrated, 9.0, priors={"diameter": "1+-0.1"})
+    assert any("no known surface" in warning for warning in result.warnings)
+
+
+def test_an_empty_prior_on_the_phase_slope_changes_no_size(calibrated):
+    plain = fit_alone(calibrated, 9.0, albedo=ALBEDO)
+    other = fit_alone(calibrated, 9.0, albedo=ALBEDO, priors={"phase_slope": (None, None)})
+    assert other.parameters["diameter"].high == pytest.approx(plain.parameters["diameter"].high)
+
+
 def test_a_mass_alone_measures_no_density():
     result = pyroche.fit(QG298, **PAPER, model="dumbbell", priors={"mass": "2e18+-0.1e18"})
     assert result.measured_density is None

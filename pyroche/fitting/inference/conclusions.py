@@ -3,12 +3,13 @@
 import functools
 
 from pyroche.fitting.inference.allowed_shapes import AllowedShapes
-from pyroche.fitting.inference.density_range import density_range, within_prior
+from pyroche.fitting.inference.density_range import density_range, own_densities, within_prior
 from pyroche.fitting.inference.intervals import Region, confidence_region, widened
 from pyroche.fitting.inference.measured_density import measured_density
 from pyroche.fitting.inference.verdict import Comparison
 from pyroche.fitting.parameters import DENSITY
 from pyroche.fitting.search.joint_fit import JointFit
+from pyroche.geophysics.densities import DensityRange
 
 
 def own_region(joint: JointFit, name: str) -> Region:
@@ -37,7 +38,10 @@ class Conclusions:
         self.allowed = AllowedShapes(self.comparison)
         self.measured_density = measured = measured_density(self.allowed, self.region)
         whole = density_range(self.allowed, self.region, measured, settings.friction_angle)
-        cut = within_prior(whole, settings.constraints.get(DENSITY.name))
+        cut: DensityRange | None = whole
+        if prior := settings.constraints.get(DENSITY.name):
+            own = own_densities(self.allowed.names, self.region, measured)
+            cut = within_prior(whole, prior, own)
         self.density_range, self.contradicts_prior = cut or whole, cut is None
 
     @property

@@ -4,7 +4,7 @@ The range is the union of the allowed shapes' own ranges, and of the allowed fam
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from pyroche.base import progress
@@ -19,6 +19,7 @@ from pyroche.fitting.inference.allowed_shapes import (
     Candidate,
 )
 from pyroche.fitting.inference.intervals import Region
+from pyroche.fitting.inference.measured_density import SHAPE_ERROR
 from pyroche.fitting.measurements.orbits import GREATEST_DENSITY
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.priors import Prior
@@ -60,15 +61,8 @@ def density_range(
         if shapes and side == WIDE:
             union.add_between(shapes[0], shapes[-1])
 
-    for name in names:
-        if _may_widen(union.range(), allowed, name) and OMEGA2.name in region(name).estimates:
-            own = region(name).estimates[DENSITY.name]
-            union.intervals.append((own.low, own.high))
-    if measured and measured.basis == "orbit":
-        below, above = measured.value / measured.low, measured.high / measured.value
-        union.intervals.append(
-            (measured.value / below**ALLOWED_SIGMAS, measured.value * above**ALLOWED_SIGMAS)
-        )
+    traced = (name for name in names if _may_widen(union.range(), allowed, name))
+    union.intervals.extend(own_densities(traced, region, measured))
 
     # The floor takes in a single body that fits, however unlikely its shape.
     found, single, pair = union.range(), comparison.single, comparison.pair
@@ -77,13 +71,30 @@ def density_range(
     return replace(found, floor=min(found.floor, union.range().floor))
 
 
-def within_prior(found: DensityRange, prior: Prior | None) -> DensityRange | None:
-    """Return the part of a range that a prior on the density leaves, at two sigma, if any."""
-    if prior is None:
-        return found
+def own_densities(
+    names: Iterable[str], region: Callable[[str], Region], measured: MeasuredDensity | None
+) -> Iterator[Span]:
+    """Yield the intervals of the families that set a density, then two sigma of an orbit's."""
+    for name in names:
+        if OMEGA2.name in (estimates := region(name).estimates):
+            yield estimates[DENSITY.name].low, estimates[DENSITY.name].high
+    if measured and measured.basis == "orbit":
+        below, above = measured.value / measured.low, measured.high / measured.value
+        yield measured.value / below**ALLOWED_SIGMAS, measured.value * above**ALLOWED_SIGMAS
+
+
+def within_prior(found: DensityRange, prior: Prior, own: Iterable[Span]) -> DensityRange | None:
+    """Return the part of a range that a prior on the density leaves, at two sigma, if any.
+
+    The fits' `own` densities have been pulled by the prior already, so they are not cut again.
+    """
     least, most = prior.central_span(ALLOWED_SIGMAS)
-    low, high = max(found.low, least), min(found.high or math.inf, most)
-    return replace(found, low=low, high=_upper_end(low, high)) if low <= high else None
+    if found.low > most or (found.high or math.inf) < least:
+        return None
+    lows, highs = zip((least, most), *own, strict=True)
+    low = max(found.low, prior.low, min(lows))
+    high = min(found.high or math.inf, prior.high, max(highs))
+    return replace(found, low=low, high=_upper_end(low, high))
 
 
 def _may_widen(found: DensityRange, allowed: AllowedShapes, name: str) -> bool:
@@ -150,10 +161,13 @@ class _Union:
         spins = ((shape, stability.spins(angle)) for shape, stability in self._tried.items())
         return self.intervals + [self._densities(shape, ends) for shape, ends in spins if ends]
 
-    @staticmethod
-    def _densities(shape: Candidate, spins: Span) -> Span:
+    def _densities(self, shape: Candidate, spins: Span) -> Span:
         high, low = (density_from_period(max(omega2, NO_SPIN), shape.period) for omega2 in spins)
-        return low, high
+        lumps = math.exp(ALLOWED_SIGMAS * SHAPE_ERROR) if self._is_in_orbit(shape) else 1
+        return low / lumps, high * lumps
+
+    def _is_in_orbit(self, shape: Candidate) -> bool:
+        return self._trusts_orbits and shape.orbit is not None
 
     def _stability(self, shape: Candidate) -> Stability:
         if self._trusts_orbits and shape.orbit is not None:

@@ -19,6 +19,7 @@ from pyroche.fitting.estimates import (
 )
 from pyroche.fitting.inference.linear_terms import linear_errors
 from pyroche.fitting.inference.profiles import Profile
+from pyroche.fitting.priors import Prior
 from pyroche.fitting.search.proxies import proxy_of, refined
 from pyroche.fitting.search.search import Minima
 from pyroche.fitting.search.solutions import Solution, by_misfit, same_spin
@@ -59,9 +60,16 @@ class Region:
         if model.constraints.derived:
             found = {name: without_round_off(estimate) for name, estimate in found.items()}
         for name, prior in model.priors.items():
-            if name in found and prior.low == prior.high:
-                found[name] = replace(found[name], value=prior.low, low=prior.low, high=prior.low)
+            # A range does not bind the shapes on the boundary that lack its quantity.
+            if name in found and (prior.low == prior.high or name in model.constraints.derived):
+                found[name] = _clipped(found[name], prior)
         return with_longitude_wrapped(found)
+
+
+def _clipped(estimate: Estimate, prior: Prior) -> Estimate:
+    ends = estimate.value, estimate.low, estimate.high
+    value, low, high = np.clip(ends, prior.low, prior.high).tolist()
+    return replace(estimate, value=value, low=low, high=high)
 
 
 def widened(minima: Minima, inflation: float) -> Minima:
@@ -123,7 +131,8 @@ def confidence_boundary(best: Solution, delta_chi2: float) -> tuple[list[Floats]
         name, sign = task
         return profile.extreme(lambda x: sign * model.quantities(x)[name], known)
 
-    shown = model.quantities(best.vector).keys() - model.system.undefined(best.parts)
+    fixed = [name for name, prior in model.priors.items() if prior.low == prior.high]
+    shown = model.quantities(best.vector).keys() - {*fixed, *model.system.undefined(best.parts)}
     names = [name for name, q in model.layout.glossary.items() if q.profiled and name in shown]
     found += parallel_map(along_quantity, [(name, sign) for name in names for sign in (-1, 1)])
     if proxy is not best:

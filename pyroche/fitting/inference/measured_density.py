@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from pyroche.fitting.estimates import Estimate, MeasuredDensity
 from pyroche.fitting.families import FAMILIES
@@ -18,6 +17,9 @@ SHAPE_ERROR = 0.12
 
 # Comets and iron differ by a factor of about 20, so an interval wider than this measures nothing.
 _WIDEST = 10.0
+
+# A prior that is this many times as wide as the interval has under a quarter of the weight.
+_WIDER_PRIOR = 2.0
 
 
 def measured_density(
@@ -38,10 +40,14 @@ def measured_density(
     best = min(filter(None, found), key=lambda density: density.high / density.low, default=None)
     if best is None or best.high > _WIDEST * best.low:
         return None
-    prior = given.get(DENSITY.name, Prior())
-    if prior.low == prior.high:  # it was given, and not measured
-        return None
-    return replace(best, low=max(best.low, prior.low), high=min(best.high, prior.high))
+    return None if _is_given(best, given.get(DENSITY.name, Prior())) else best
+
+
+def _is_given(density: MeasuredDensity, prior: Prior) -> bool:
+    """Return whether a prior on the density, more than the data, sets its value or its width."""
+    least, most = prior.central_span(1)
+    reaches_bound = density.low <= prior.low or density.high >= prior.high
+    return reaches_bound or most - least < _WIDER_PRIOR * (density.high - density.low)
 
 
 def _by_orbit(regions: list[Region]) -> MeasuredDensity | None:

@@ -20,6 +20,7 @@ Quantity = Callable[[Floats], float]
 
 _STIFFNESS = 3  # of the penalty, over that of the data
 _LOST = 5  # times as far out as the boundary
+_PINNED = 1e-5  # of its value: a quantity that can move less is held by a constraint
 _STOPPED = 1e4  # a pull so many times the usual one has only the bounds against it
 
 
@@ -74,7 +75,10 @@ class Profile:
         farthest = max(known, key=quantity) if known else None
         if farthest is not None:  # at the Roche limit omega2 has no gradient along the sequence
             width = max(quantity(farthest) - origin, width / 4)
-        if width <= 1e-9 * abs(origin) or limit - origin < 0.01 * width:
+        if (
+            width <= (_PINNED if self._constraints.derived else 1e-9) * abs(origin)
+            or limit - origin < 0.01 * width
+        ):
             return self._to_limit(quantity, best.vector, limit), best
 
         start = best.vector + self._covariance @ gradient / width if farthest is None else farthest

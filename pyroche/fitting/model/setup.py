@@ -138,7 +138,7 @@ class Setup:
         if not law.whole_curve:
             if (slope := settings.fix.get(PHASE_SLOPE.name, settings.phase_slope)) is not None:
                 return law, slope
-            if PHASE_SLOPE.name not in settings.priors:
+            if PHASE_SLOPE.name not in settings.constraints:
                 if not self.data.shows_slope or (self._surge_is_fitted and not settings.phase_law):
                     return law, 0.0
                 if not by_band:

@@ -96,12 +96,15 @@ class Size:
         Its value, if that is fixed.
     brightness
         None unless photometry is to tie the size to the albedo.
+    from_body_mass
+        Whether only the mass of one of the bodies sets the size.
     """
 
     parameters: tuple[Parameter, ...] = ()
     start: Values = ()
     albedo: float | None = None
     brightness: Brightness | None = None
+    from_body_mass: bool = False
 
     @property
     def derived(self) -> tuple[Quantity, ...]:
@@ -121,11 +124,10 @@ class Size:
     @property
     def resting_on_density(self) -> tuple[str, ...]:
         """The quantities that are unknown unless the spin sets the density."""
-        if not self._has(_LN_MASS):
-            return tuple(q.name for q in (DENSITY, MASS, *_MASSES))
-        if self.from_albedo or self._has(_LN_DIAMETER):
-            return ()
-        return tuple(q.name for q in (DENSITY, *SIZES) if q is not MASS)
+        has_mass = self._has(_LN_MASS)
+        if (self.from_albedo or self._has(_LN_DIAMETER)) and not self.from_body_mass:
+            return () if has_mass else tuple(q.name for q in (DENSITY, MASS, *_MASSES))
+        return tuple(q.name for q in (DENSITY, *SIZES) if not (has_mass and q is MASS))
 
     def quantities(
         self,
@@ -211,10 +213,9 @@ def choose_size(
     lengths = [DIAMETER, _RADIUS]
     if "q" in shown:
         lengths += _PAIR_LENGTHS
-    if OMEGA2.name in shown:
-        lengths += _MASSES
     from_albedo = brightness is not None and (albedo is not None or ALBEDO.name in given)
-    has_size = from_albedo or is_measured or any(length.name in given for length in lengths)
+    has_length = from_albedo or is_measured or any(length.name in given for length in lengths)
+    has_size = has_length or (OMEGA2.name in shown and any(m.name in given for m in _MASSES))
 
     parameters = []
     if from_albedo and albedo is None:
@@ -233,4 +234,5 @@ def choose_size(
         prior = given.get(parameter.name.removeprefix("ln_"))
         return math.log(prior.centre if prior and prior.centre > 0 else _TYPICAL[parameter.name])
 
-    return Size(tuple(parameters), tuple(map(start, parameters)), albedo, brightness)
+    starts = tuple(map(start, parameters))
+    return Size(tuple(parameters), starts, albedo, brightness, has_size and not has_length)

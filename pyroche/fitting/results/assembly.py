@@ -42,6 +42,7 @@ def assemble(
         *warnings.about_poles(region),
         *warnings.about_shapes(region, parameters),
         *warnings.about_slope(model, parameters, setup.settings),
+        *warnings.about_albedo(parameters),
         *(_about_others(name, parameters, conclusions) if conclusions else ()),
     ]
     return Fit(

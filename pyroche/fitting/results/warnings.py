@@ -12,6 +12,7 @@ from pyroche.fitting.search.solutions import Solution, by_misfit, same_period, s
 from pyroche.fitting.settings import Settings
 
 _TENSION, _OUT_OF_REACH = 3, 100  # standard deviations
+_DARKEST, _BRIGHTEST = 0.01, 1.4  # geometric albedos: half a comet's, and that of Enceladus
 _OPPOSITION = 1.0  # degrees, within which no slope is needed
 
 
@@ -75,6 +76,17 @@ def about_slope(model: Model, parameters: dict[str, Estimate], settings: Setting
             "at opposition than its law has it (--phase-slope)"
         ]
     return []
+
+
+def about_albedo(parameters: dict[str, Estimate]) -> list[str]:
+    """Say if the size that was given implies an albedo that no known surface has."""
+    albedo = parameters.get("albedo")
+    if not albedo or (albedo.high >= _DARKEST and albedo.low <= _BRIGHTEST):
+        return []
+    return [
+        f"an albedo of {albedo.value:.2g} is that of no known surface: check that sizes are in km, "
+        "and masses in kg"
+    ]
 
 
 def about_poles(region: Region, margin: float = RIVAL_CHI2) -> list[str]:

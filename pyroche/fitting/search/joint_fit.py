@@ -71,20 +71,20 @@ def fit_families(problem: Problem, names: list[str]) -> JointFit:
     own = {n: Noise.left_by(m.best, _fitted(rough[n], m)) for n, m in minima.items()}
     noise = min(own.values(), key=by_variance)
     for _ in range(_MOST_ROUNDS):
-        minima = _refit_all(minima, noise, own)
+        watched = progress.watched(minima, len(minima), "fitting")
+        minima = each(watched, functools.partial(_refit, minima, noise, own))
         own = {name: Noise.left_by(found.best) for name, found in minima.items()}
         before, noise = noise, min(own.values(), key=by_variance)
         if 1 / _SETTLED < noise.variance / before.variance < _SETTLED:
             break
-    minima = {name: with_mirror(restated(found, noise)) for name, found in minima.items()}
+    minima = each(minima, lambda name: with_mirror(restated(minima[name], noise)))
     return JointFit(problem.setup, minima, noise, failures)
 
 
-def _refit_all(
-    minima: Mapping[str, Minima], noise: Noise, own: Mapping[str, Noise]
-) -> dict[str, Minima]:
-    names = progress.watched(minima, len(minima), "fitting")
-    return {name: refit(minima[name], noise, own[name]) for name in names}
+def _refit(
+    minima: Mapping[str, Minima], noise: Noise, own: Mapping[str, Noise], name: str
+) -> Minima:
+    return refit(minima[name], noise, own[name])
 
 
 def _fitted(rough: Minima, whole: Minima) -> float:

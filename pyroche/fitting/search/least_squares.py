@@ -147,12 +147,19 @@ def _next_damping(damping: float, gain: float, promised: float, squared_length: 
     return damping / 5 if gain > 3 * promised / 4 else damping
 
 
+def _solved(matrix: Floats, right: Floats) -> Floats:
+    try:
+        return np.asarray(np.linalg.solve(matrix, right))
+    except np.linalg.LinAlgError:  # one stiff residual has rounded all the others away
+        return np.asarray(np.linalg.lstsq(matrix, right)[0])
+
+
 def least_in_box(normal: Floats, gradient: Floats, low: Floats, high: Floats) -> Floats:
     """Return the x in a box about zero that minimises x·normal·x/2 + gradient·x."""
     x, free = np.zeros(len(gradient)), np.full(len(gradient), True)
     for _ in range(4 * len(x)):
         move = np.zeros(len(x))
-        move[free] = np.linalg.solve(normal[free][:, free], -(gradient + normal @ x)[free])
+        move[free] = _solved(normal[free][:, free], -(gradient + normal @ x)[free])
         if ((low <= x + move) & (x + move <= high)).all() and free.all():
             return x + move
         bound = np.where(move > 0, high, low)

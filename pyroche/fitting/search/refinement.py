@@ -53,7 +53,7 @@ def refit(minima: Minima, noise: Noise, own: Noise) -> Minima:
 
     def finely(solution: Solution) -> Solution:
         model = solution.model.with_photometry(resolution=resolution)
-        return Solution.at(model, solution.vector)
+        return Solution.near(model, solution.vector)
 
     solutions = restated(minima, noise).solutions
     limit = (1 + _ROUGH_ERROR) * solutions[0].misfit + RIVAL_MISFIT
@@ -79,7 +79,7 @@ def restated(minima: Minima, noise: Noise) -> Minima:
 
     def under_noise(solution: Solution) -> Solution:
         model = noise.applied(solution.model)
-        return solution if model is solution.model else Solution.at(model, solution.vector)
+        return solution if model is solution.model else Solution.near(model, solution.vector)
 
     solutions = list(parallel_map(under_noise, minima.solutions))
     return replace(minima, solutions=allowed_solutions(solutions))

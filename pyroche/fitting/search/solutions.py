@@ -29,6 +29,14 @@ class Solution:
         allowed = model.constraints.allows(vector)
         return cls(model, vector, model.misfit(vector) if allowed else np.inf)
 
+    @classmethod
+    def near(cls, model: Model, vector: Floats) -> "Solution":
+        """Return the solution with this vector, moved as little as the constraints need.
+
+        A fixed size rests on the zero point, which shifts with the mesh and with the weights.
+        """
+        return cls.at(model, model.constraints.nearest(vector))
+
     @functools.cached_property
     def parts(self) -> Parts:
         """The vector, taken apart."""
