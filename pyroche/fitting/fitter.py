@@ -191,7 +191,8 @@ def _prepared(
     problem = Problem(data, settings, others)
     problem.check_names(list(every_family()) if settings.model == "all" else [settings.model])
     discovery = known or discover(problem.setup)
-    problem.keep_to(discovery.only_periods)
+    if period := discovery.only_period:
+        problem.keep_to(period)
     return problem, discovery
 
 

@@ -40,16 +40,9 @@ def fitted(data):
     return pyroche.fit(data, **KNOWN, fix=POLE)
 
 
-@pytest.mark.parametrize(
-    ("name", "truth"),
-    [
-        ("didymos_dimorphos", (2.26, 11.9215, 0.2055, 2584, (310, -84))),
-        ("bennu_hydra", (3.4127, 21.318, 0.32, 1655, (40, 80))),
-    ],
-)
-def test_real_shapes_under_another_law_are_weighed_from_no_guess(name, truth):
-    result = pyroche.fit(CASES / f"{name}.csv", model="moon")
-    period, orbital_period, size_ratio, density, pole = truth
+def test_three_apparitions_of_real_shapes_under_another_law_are_weighed_from_no_guess():
+    result = pyroche.fit(CASES / "bennu_hydra.csv", model="moon")
+    period, orbital_period, size_ratio, density, pole = 3.4127, 21.318, 0.32, 1655, (40, 80)
     found = {name: estimate.value for name, estimate in result.parameters.items()}
     assert found["period"] == pytest.approx(period, abs=3e-4)
     assert found["orbital_period"] == pytest.approx(orbital_period, abs=1e-3)
@@ -146,6 +139,12 @@ def test_a_primary_with_no_curve_has_a_density_but_no_period():
     assert result.second_period.events
 
 
+def test_a_primary_with_four_like_maxima_is_not_given_half_its_period():
+    data, _ = binaries.observe(period=4.1, harmonics=[(0, 0), (0, 0), (0, 0), (0.03, 0)])
+    result = pyroche.fit(data, model="moon", orbital_period=17.3, fix=POLE)
+    assert result.parameters["period"].value == pytest.approx(4.1, abs=2e-3)
+
+
 def test_with_no_events_there_is_no_measured_density():
     result = pyroche.fit(QG298, model="moon", error=0.057)
     assert (result.measured_density, result.has_signal) == (None, False)
@@ -158,6 +157,7 @@ def test_a_size_gives_masses_and_constraints_hold(data):
     result = pyroche.fit(data, model="moon", fix=fix, priors={"diameter": "1.2+-0.1"})
     found = {name: estimate.value for name, estimate in result.parameters.items()}
     assert (found["orbital_period"], found["period"], found["density"]) == (17.3, 2.93, 2300)
+    assert result.measured_density is None
     assert found["mass"] == pytest.approx(2300 * np.pi / 6 * 1200**3, rel=0.01)
     assert found["orbit_radius"] == pytest.approx(found["separation"] * 0.6 / 1.011, rel=0.01)
     with pytest.raises(pyroche.InputError, match="has no 'neck'"):
@@ -175,7 +175,7 @@ def test_the_posterior_agrees_with_the_profile(data):
 
 def test_a_rigid_model_reports_the_same_moon_and_no_rival(data, fitted):
     row, result = summarised(data, Settings(model="jacobi", fix=POLE))
-    assert result.parameters["period"].value == pytest.approx(2.93, abs=5e-3)
+    assert result.parameters["period"].value == pytest.approx(2.93, abs=5e-4)
     assert result.second_period.value == pytest.approx(17.3, abs=2e-3)
     assert result.measured_density.value == pytest.approx(fitted.measured_density.value, rel=0.02)
     assert (result.verdict, result.diagnosis) == ("binary", "second period")

@@ -80,7 +80,7 @@ def test_a_small_curve_of_many_harmonics_is_found_in_blocks_shorter_than_its_per
     blocks = np.arange(len(TIMES)) // 12
     offsets = np.random.default_rng(2).normal(0, 0.5, blocks.max() + 1)[blocks]
     found = search(binaries.photometry(TIMES, small_curve(HOURS) + offsets, curve=blocks))
-    assert found.only_periods == pytest.approx([2.93], abs=2e-3)
+    assert found.only_period.value == pytest.approx(2.93, abs=2e-3)
     assert found.periods is None
 
 
@@ -131,7 +131,7 @@ def test_the_eclipses_of_a_pair_that_turns_as_one_are_no_second_period():
     pair = pyroche.classical.EllipsoidPair((1.2, 1, 0.9), (0.9, 0.7, 0.7), separation=5)
     flux = pyroche.light_curve(pair, HOURS / 15.1, aspect=88, tiles=700)
     found = search(binaries.photometry(TIMES, -2.5 * np.log10(flux)))
-    assert (found.periods, found.binary, found.only_periods) == (None, None, [])
+    assert (found.periods, found.binary, found.only_period) == (None, None, None)
 
 
 def test_fast_points_are_averaged_and_sparse_ones_left_out():

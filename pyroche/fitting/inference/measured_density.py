@@ -40,10 +40,10 @@ def measured_density(
     best = min(filter(None, found), key=lambda density: density.high / density.low, default=None)
     if best is None or best.high > _WIDEST * best.low:
         return None
-    return None if _is_given(best, given.get(DENSITY.name, Prior())) else best
+    return None if is_given(best, given.get(DENSITY.name, Prior())) else best
 
 
-def _is_given(density: MeasuredDensity, prior: Prior) -> bool:
+def is_given(density: MeasuredDensity, prior: Prior) -> bool:
     """Return whether a prior on the density, more than the data, sets its value or its width."""
     least, most = prior.central_span(1)
     reaches_bound = density.low <= prior.low or density.high >= prior.high

@@ -26,6 +26,9 @@ Span = tuple[float, float]
 # Hours. Nearly all primaries with a small moon turn faster than the first, and few are slower than
 # the second (Pravec et al. 2016, Icarus 267, 267, from memory).
 FAST, _SLOW = 5.0, 12.0
+# Hours. No known primary is faster, so a curve that repeats sooner has four maxima a turn, as a top
+# with a square equator gives.
+_SPIN_BARRIER = 2.15
 _MOST_ROUNDS = 2
 SAME_PERIOD = 0.003  # relative
 _SHORTEST_BEAT = 2.0  # hours
@@ -106,7 +109,10 @@ def primary_rotation(sample: Sample, values: Floats, rotations: Span) -> tuple[R
     longest = min(longest, _SLOW) if shortest < _SLOW / 2 else longest
     peak = PeriodScan(sample.nights, values, sample.weights).periods(shortest, longest)[0]
     rotation = fit_rotation(sample.nights, values, sample.weights, peak.period, rotations)
-    return shortest_alike(rotation, values, rotations), peak
+    rotation = shortest_alike(rotation, values, rotations)
+    if rotation.period < _SPIN_BARRIER and (double := 2 * rotation.period) <= rotations[1]:
+        rotation = fit_rotation(sample.nights, values, sample.weights, double, rotations)
+    return rotation, peak
 
 
 def events_beside(

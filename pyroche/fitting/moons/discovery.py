@@ -39,6 +39,8 @@ _SHORTEST_SCAN = 0.5  # hours: the sample's bins would hide the harmonics of a s
 _LEAST_TURNS = 6  # that the nights must cover, for that period to be taken from the series
 _ECLIPSING = 0.7  # a skewness above which such a curve may be two lobes' eclipses
 _SAME_PERIOD = 0.01
+# Relative ranges: the least beside a second period, and one that holds any sidereal period.
+_LEAST_RANGE, _SIDEREAL_RANGE = 1e-5, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +93,15 @@ class Discovery:
         return SecondPeriod(other.value, other.low, other.high, events=self.binary is not None)
 
     @property
-    def only_periods(self) -> list[float]:
-        """The periods to which a rigid body's search is to keep; none if it is to make its own."""
+    def only_period(self) -> Estimate | None:
+        """The period and the range to which a rigid body's search is to keep, if there is one."""
         if self.periods:
-            return [self.periods[0].value]
+            first = self.periods[0]
+            return _estimate(first.value, max(first.high - first.low, _LEAST_RANGE * first.value))
         if not (self.sample and self.detection and self.whole_range):
-            return []
+            return None
         if self.sample.skewness > _ECLIPSING:
-            return []
+            return None
         rotation, nights = self.detection.rotation, self.sample.nights
         best, *others = self.detection.peaks
         rivals = [p.evidence for p in others if not commensurate(nights, p.period, best.period, 4)]
@@ -109,8 +112,8 @@ class Discovery:
             and rotation.amplitude < _SMALL_CURVE
             and max(powers[0] / _ONE_MAXIMUM, powers[1] / _TWO_MAXIMA) < powers.sum()
         ):
-            return [rotation.period]
-        return []
+            return _estimate(rotation.period, _SIDEREAL_RANGE * rotation.period)
+        return None
 
 
 def _estimate(value: float, error: float) -> Estimate:
@@ -134,7 +137,7 @@ def discover(setup: Setup) -> Discovery:
     detection = detect(sample, rotation_range(setup.settings), orbit_range(setup.settings))
     tried = detection.events[:_MOST_SEARCHES]
     best = _best_moon(setup, sample, tried, asked)
-    if asked and not (best and best.significance.passes(_BEYOND_DOUBT)):
+    if asked and not (best and _is_settled(best)):
         others = _best_moon(setup, sample, _last_resorts(setup, sample, detection), asked)
         best = max(filter(None, [best, others]), key=_by_significance, default=None)
         if best is None:
@@ -164,6 +167,12 @@ def _last_resorts(setup: Setup, sample: Sample, detection: Detection) -> list[Ev
     span = orbit_range(setup.settings)
     found = (find_events(own, sample.values, span, least=0) for own in (detection.rotation, bare))
     return [events for events in found if events]
+
+
+def _is_settled(moon: MoonFit) -> bool:
+    """Return whether events were found that no other choice of the rotation would better."""
+    usual = moon.has_rotation and moon.orbits.rotation.period <= FAST
+    return moon.significance.passes(1 if usual else _BEYOND_DOUBT)
 
 
 def _by_significance(moon: MoonFit) -> tuple[bool, float]:

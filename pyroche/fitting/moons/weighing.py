@@ -8,13 +8,16 @@ import numpy as np
 
 from pyroche.fitting.estimates import Estimate, MeasuredDensity
 from pyroche.fitting.inference.allowed_shapes import ALLOWED_SIGMAS
+from pyroche.fitting.inference.density_range import within_prior
 from pyroche.fitting.inference.intervals import Region, confidence_region
+from pyroche.fitting.inference.measured_density import is_given
 from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.moons.orbit_search import Orbits
 from pyroche.fitting.moons.period_scan import CLEAR
 from pyroche.fitting.moons.refinement import Refined, refine
 from pyroche.fitting.moons.significance import Significance
 from pyroche.fitting.parameters import DENSITY
+from pyroche.fitting.priors import Prior
 from pyroche.fitting.search.search import Minima
 from pyroche.fitting.search.solutions import Solution, distinct, is_mirror, same_spin
 from pyroche.geophysics.densities import DensityRange
@@ -70,9 +73,15 @@ class MoonFit:
         mirror = next((other for other in others if _is_reflection(other, best)), None)
         return confidence_region(Minima(solutions, mirror=mirror))
 
-    @functools.cached_property
+    @property
     def measured_density(self) -> MeasuredDensity | None:
-        """The density over every pole and period that the data allow; None with no events."""
+        """The orbit's density; None with no events, or if a prior on the density sets it."""
+        found, prior = self._density, self.setup.settings.constraints.get(DENSITY.name, Prior())
+        return None if found is None or is_given(found, prior) else found
+
+    @functools.cached_property
+    def _density(self) -> MeasuredDensity | None:
+        """The density over every pole and period that the data allow."""
         if not self.has_events:
             return None
         own = self.region.estimates[DENSITY.name]
@@ -82,19 +91,21 @@ class MoonFit:
 
     @property
     def density_range(self) -> DensityRange | None:
-        """Two sigma of the measured density. An orbit needs no friction."""
-        if (found := self.measured_density) is None:
+        """Two sigma of that density. An orbit needs no friction."""
+        if (found := self._density) is None:
             return None
 
         def reaching(end: float, sigmas: float) -> float:
             return found.value * math.pow(end / found.value, sigmas)
 
-        return DensityRange(
+        whole = DensityRange(
             low=reaching(found.low, ALLOWED_SIGMAS),
             high=reaching(found.high, ALLOWED_SIGMAS),
             floor=reaching(found.low, _FLOOR_SIGMAS),
             friction_angle=self.setup.settings.friction_angle,
         )
+        prior = self.setup.settings.constraints.get(DENSITY.name, Prior())
+        return within_prior(whole, prior, [(whole.low, whole.high or whole.low)]) or whole
 
     @property
     def evidence(self) -> float:

@@ -31,6 +31,7 @@ def assemble_moon(discovery: Discovery, posterior: Posterior | None = None) -> F
         *moon_findings.about_quality(quality, best.model.photometry.inflation),
         *warnings.about_period(best, parameters[ORBITAL_PERIOD.name], aliases),
         *warnings.about_priors(replace(best.model, priors=setup.settings.constraints), parameters),
+        *warnings.about_albedo(parameters),
         *best.model.family.warnings(region.estimates),
         *warnings.about_poles(region, RIVAL_TEMPERING * RIVAL_CHI2),
     ]
@@ -75,6 +76,8 @@ def with_discovery(rigid: Fit, discovery: Discovery) -> Fit:
     aliases = orbital_aliases(moon) if moon else ()
     # The second period is the cause of a poor fit, whatever else that was put down to.
     others = rigid.warnings[1:] if rigid.diagnosis else rigid.warnings
+    if moon:  # the doubts about a model that is known to be wrong are of no use
+        others = rigid.data.warnings
     return replace(
         rigid,
         second_period=discovery.second_period(rigid.parameters["period"].value),

@@ -158,7 +158,11 @@ def other_densities(result: _Fit) -> list[str]:
     if not result.has_signal:
         return []
     if has_events(result):
-        return [f"With 95 % confidence it is {result.density_range}."]
+        return (
+            [f"With 95 % confidence it is {result.density_range}."]
+            if result.measured_density
+            else []
+        )
     lines = []
     if found := result.density_range:
         if result.measured_density:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyroche.errors import InputError
+from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.model import Model
@@ -59,11 +60,12 @@ class Problem:
             if name not in known:
                 raise unknown_name(name, known, "this fit")
 
-    def keep_to(self, periods: list[float]) -> None:
-        """Search only those of some periods that are allowed, if any are and none was given."""
+    def keep_to(self, period: Estimate) -> None:
+        """Search only within a period's interval, if that period is allowed and none was given."""
         span = self.setup.period_range
-        if span and self.setup.settings.period is None:
-            self._periods = [period for period in periods if span[0] <= period <= span[1]]
+        if span and self.setup.settings.period is None and span[0] <= period.value <= span[1]:
+            self._periods = [period.value]
+            self.setup.period_range = max(period.low, span[0]), min(period.high, span[1])
 
     def search(self, family: str) -> Minima:
         """Return a family's rough minima over the whole space of its parameters."""
