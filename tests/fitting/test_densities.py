@@ -37,6 +37,7 @@ def test_the_range_covers_every_model_that_fits_whichever_is_asked_for(qg298_all
     found, own = qg298_all.density_range, qg298_all.models["dumbbell"].parameters["density"]
     assert found.floor < found.low < own.low
     assert holds(found, own.high)
+    assert holds(found, 900)  # at which a very long lobe that fits can stand
     assert qg298_fit.density_range.low == pytest.approx(found.low)
     assert qg298_all.model != "roche"
     assert len(qg298_all.models) == 7

@@ -134,16 +134,18 @@ class AllowedShapes:
         further = max(self._more_parameters(judge, name), 0) + 1
         return bool(own.misfit - best.misfit > chdtri(further, _RULED_OUT))
 
-    def _edge(self, name: str, side: int) -> list[Candidate]:
+    def _edge(self, name: str, side: int, starts: tuple[Solution, ...] = ()) -> list[Candidate]:
         """Return a family's most `COMPACT` or most `WIDE` shapes.
 
-        The first is the solution that the search starts from; the others run from flat to tall.
+        The first is the solution that the search starts from: the outermost of `starts`, or of all
+        the allowed ones. The others run from flat to tall.
         """
         best = self.minima(name).best
         proportions = best.model.family.proportions
         if not proportions(best.parts.shape):
             return []
-        start = max(self.solutions(name), key=lambda s: side * proportions(s.parts.shape)[0])
+        starts = starts or tuple(self.solutions(name))
+        start = max(starts, key=lambda s: side * proportions(s.parts.shape)[0])
         room = max(best.misfit + ALLOWED_SIGMAS**2 - start.misfit, 1)
         # The lower end of the range is the one that is quoted, so it gets more steps.
         effort = CAREFUL._replace(from_bounds=True) if side == COMPACT else QUICK

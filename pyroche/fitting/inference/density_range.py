@@ -55,11 +55,10 @@ def density_range(
     edges = [(name, COMPACT) for name in free or names]
     edges += [(name, WIDE) for name in sorted(names, key=lambda name: name not in free)]
     for name, side in progress.watched(edges, len(edges), "finding the range of densities"):
-        if side == WIDE and union.range().high is None:
-            break
-        union.add(shapes := allowed.edge(name, side))
-        if shapes and side == WIDE:
-            union.add_between(shapes[0], shapes[-1])
+        if side == COMPACT:
+            union.add(allowed.edge(name, COMPACT))
+        elif union.range().high is not None:
+            _add_widest(union, allowed, name)
 
     traced = (name for name in names if _may_widen(union.range(), allowed, name))
     union.intervals.extend(own_densities(traced, region, measured))
@@ -69,6 +68,14 @@ def density_range(
     if single and pair and comparison.joint.delta_chi2(single, pair) < _UNLIKELY:
         union.add([Candidate.of(comparison.joint.best(single))])
     return replace(found, floor=min(found.floor, union.range().floor))
+
+
+def _add_widest(union: "_Union", allowed: AllowedShapes, name: str) -> None:
+    """Take in a family's widest shapes that stand, which lie outward of a solution that does."""
+    standing = tuple(s for s in allowed.solutions(name) if union.stands(Candidate.of(s)))
+    if shapes := allowed.edge(name, WIDE, standing):
+        union.add(shapes)
+        union.add_between(shapes[0], shapes[-1])
 
 
 def own_densities(
@@ -138,10 +145,10 @@ class _Union:
 
     def add_between(self, inner: Candidate, outer: Candidate) -> None:
         """Take in shapes between two. If the outer cannot stand, close in on the last that can."""
-        bracketed = self._stands(inner) and not self._stands(outer)
+        bracketed = self.stands(inner) and not self.stands(outer)
         for _ in range(_BISECTIONS if bracketed else 1):
             middle = inner.toward(outer, 0.5)
-            inner, outer = (middle, outer) if self._stands(middle) else (inner, middle)
+            inner, outer = (middle, outer) if self.stands(middle) else (inner, middle)
 
     def range(self) -> DensityRange:
         """Return the union, with more friction if no shape stands with what was asked."""
@@ -174,6 +181,7 @@ class _Union:
             return in_orbit(shape.orbit)
         return shape.family.stability(shape.values)
 
-    def _stands(self, shape: Candidate) -> bool:
+    def stands(self, shape: Candidate) -> bool:
+        """Take in a shape, and return whether it can stand with the friction that was asked."""
         self.add([shape])
         return self._tried[shape].spins(max(self._asked, _MESH_ERROR)) is not None
