@@ -100,7 +100,8 @@ def test_any_size_or_mass_can_be_fixed(calibrated, options):
 def test_the_mass_of_one_of_two_lobes_in_contact_gives_no_size():
     shape = FreeLobes().shape((0.8, 0.8, 0.75, 0.85, 0.75, 0.85))
     data = Photometry(*observed(shape), 0.01)
-    result = fit_alone(data, 9.0, model="lobes", priors={"primary_mass": "1e15+-1e14"})
+    fix = {"aspect": 82, "lambert_fraction": 0.4, "c_over_b": 0.85, "secondary_c_over_b": 0.85}
+    result = fit_alone(data, 9.0, model="lobes", fix=fix, priors={"primary_mass": "1e15+-1e14"})
     assert result.parameters["spacing"].high < 1
     assert not {"diameter", "mass", "density"} & result.parameters.keys()
 
