@@ -54,8 +54,9 @@ contains
     real(dp), allocatable :: gradient(:, :), gradients(:, :, :)
     integer :: first, last, view, failure
 
-    allocate (gradient(3, 0:size(motions, 1)/3), gradients(lanes, 3, size(motions, 1)/3), &
-              source=0.0_dp, stat=failure)
+    allocate (gradient(3, 0:size(motions, 1)/3), source=0.0_dp, stat=failure)
+    if (failure /= 0) failed = .true.
+    allocate (gradients(lanes, 3, size(motions, 1)/3), source=0.0_dp, stat=failure)
     if (failure /= 0) failed = .true.
     !$omp do schedule(dynamic)
     do first = 1, size(observers, 2), lanes
