@@ -69,10 +69,11 @@ class MoonSystem:
     period_drift : float or Quantity
         In seconds a year.
     period : float or Quantity, optional
-        The primary's, in hours, which `harmonics` needs.
+        The primary's sidereal one, in hours, which `harmonics` needs.
     harmonics : sequence of (float, float)
         The primary's own curve, as fractions of its mean flux: the coefficients of the cosine and
-        the sine of once, twice, … its rotation since the epoch.
+        the sine of once, twice, … its rotation past the line midway between the Sun and the
+        observer. At the epoch its own longitude is zero.
 
     Examples
     --------
@@ -175,9 +176,11 @@ class MoonSystem:
             self.albedo_ratio,
         )
         curve = np.zeros(len(days))
+        middle = (ecliptic.observers + ecliptic.suns) @ pole_frame(*self.pole)
+        turns = 24 * days / (self.period or np.inf) % 1
+        rotation = 2 * np.pi * turns - np.arctan2(middle[:, 1], middle[:, 0])
         for k, (cosine, sine) in enumerate(self.harmonics, start=1):
-            angles = 2 * np.pi * k * (24 * days / (self.period or np.inf) % 1)
-            curve += cosine * np.cos(angles) + sine * np.sin(angles)
+            curve += cosine * np.cos(k * rotation) + sine * np.sin(k * rotation)
         return np.asarray(light.total + light.primary * curve)
 
     @memory_for("make the mesh")

@@ -116,6 +116,9 @@ def test_the_primary_adds_its_own_curve_in_flux():
     times = np.linspace(0, 1, 50)
     added = spinning.flux(times, [1, 0, 0]) - plain.flux(times, [1, 0, 0])
     assert added == pytest.approx(0.1 * 2 * np.pi / 3 * np.cos(32 * np.pi * times), abs=1e-4)
+    # Its period is sidereal: an observer an eighth of a turn ahead sees the curve so much later.
+    ahead = spinning.flux(times + 3 / 24 / 8, [1, 1, 0]) - plain.flux(times + 3 / 24 / 8, [1, 1, 0])
+    assert ahead == pytest.approx(added, abs=1e-4)
     assert pickle.loads(pickle.dumps(spinning)) == spinning
 
 
