@@ -137,7 +137,7 @@ def discover(setup: Setup) -> Discovery:
     detection = detect(sample, rotation_range(setup.settings), orbit_range(setup.settings))
     tried = detection.events[:_MOST_SEARCHES]
     best = _best_moon(setup, sample, tried, asked)
-    if asked and not (best and _is_settled(best)):
+    if asked and not (best and best.significance.passes(_BEYOND_DOUBT)):
         others = _best_moon(setup, sample, _last_resorts(setup, sample, detection), asked)
         best = max(filter(None, [best, others]), key=_by_significance, default=None)
         if best is None:
@@ -167,12 +167,6 @@ def _last_resorts(setup: Setup, sample: Sample, detection: Detection) -> list[Ev
     span = orbit_range(setup.settings)
     found = (find_events(own, sample.values, span, least=0) for own in (detection.rotation, bare))
     return [events for events in found if events]
-
-
-def _is_settled(moon: MoonFit) -> bool:
-    """Return whether events were found that no other choice of the rotation would better."""
-    usual = moon.has_rotation and moon.orbits.rotation.period <= FAST
-    return moon.significance.passes(1 if usual else _BEYOND_DOUBT)
 
 
 def _by_significance(moon: MoonFit) -> tuple[bool, float]:
