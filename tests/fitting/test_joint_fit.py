@@ -100,6 +100,12 @@ def test_a_small_moon_is_found_and_weighed_and_that_leads_a_batchs_table(quiet):
     assert holds(result.density_range, 2170)
 
 
+def test_the_harmonics_of_events_are_no_second_period(quiet):
+    result = fit_alone(pyroche.read_photometry(CASES / "didymos_events_only.csv"), model="lobes")
+    assert result.second_period is None
+    assert result.parameters["period"].value == pytest.approx(11.92, rel=0.003)
+
+
 @pytest.mark.parametrize("seed", [1004, 1005])
 def test_a_pair_of_real_shapes_is_weighed_by_its_orbit(seed):
     # The full study is runs/studies/measured_densities.py.

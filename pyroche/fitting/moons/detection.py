@@ -71,9 +71,11 @@ def detect(sample: Sample, rotations: Span, orbits: Span) -> Detection:
     alone = fit_rotation(nights, values, weights, peaks[0].period, rotations)
     alone = shortest_alike(alone, values, rotations)
     candidates = [alone, *_faster_rotations(sample, scan, alone, rotations)]
-    beats = [find_beat(rotation, values, (_SHORTEST_BEAT, orbits[1])) for rotation in candidates]
-    if sample.skewness > _SKEWED:
+    beats = []
+    if sample.skewness > _SKEWED:  # the harmonics of sharp dips would pass for two smooth curves
         candidates.append(no_rotation(nights, weights, rotations[0]))
+    else:
+        beats = [find_beat(own, values, (_SHORTEST_BEAT, orbits[1])) for own in candidates]
 
     found = filter(None, (events_beside(sample, start, rotations, orbits) for start in candidates))
     hopeful: list[Events] = []

@@ -1,13 +1,13 @@
 """One object's data, and each family's search of them, done once."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Estimate
+from pyroche.fitting.families.base import Family, FromStarts
 from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.model import Model
@@ -71,8 +71,7 @@ class Problem:
         """Return a family's rough minima over the whole space of its parameters."""
         if family not in self._found:
             model = self._model(family)
-            if names := model.family.starts.guides:
-                guides = self._guides(names)
+            if guides := self._guides(model.family):
                 found = search_from_guides(self.noise.applied(model), guides, self._leader())
             else:
                 self._periods = self._periods or _periods(model, self.setup.settings)
@@ -81,18 +80,20 @@ class Problem:
             self.noise = min(self.noise, Noise.left_by(found.best), key=by_variance)
         return self._found[family]
 
-    def _guides(self, names: Sequence[str]) -> list[Minima]:
-        """Return the minima of those families that can meet the constraints, if any can."""
-        guides = []
-        for name in names[:-1]:
-            with suppress(InputError):
+    def _guides(self, family: Family) -> list[Minima]:
+        """Return the minima of those of a family's guides that can meet the constraints.
+
+        A family that has a library can do without any.
+        """
+        guides, failures = [], []
+        for name in family.starts.guides:
+            try:
                 guides.append(self.search(name))
-        try:
-            return [*guides, self.search(names[-1])]
-        except InputError:
-            if not guides:
-                raise
-            return guides
+            except InputError as error:
+                failures.append(error)
+        if failures and not guides and isinstance(family.starts, FromStarts):
+            raise failures[-1]
+        return guides
 
     def _leader(self) -> Solution:
         """Return the solution that has so far left the least residuals."""
