@@ -19,7 +19,7 @@ from pyroche.fitting.inference.allowed_shapes import (
     Candidate,
 )
 from pyroche.fitting.inference.intervals import Region
-from pyroche.fitting.inference.measured_density import SHAPE_ERROR
+from pyroche.fitting.inference.measured_density import SHAPE_ERROR, span_of
 from pyroche.fitting.measurements.orbits import GREATEST_DENSITY
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.priors import Prior
@@ -86,8 +86,7 @@ def own_densities(
         if OMEGA2.name in (estimates := region(name).estimates):
             yield estimates[DENSITY.name].low, estimates[DENSITY.name].high
     if measured and measured.basis == "orbit":
-        below, above = measured.value / measured.low, measured.high / measured.value
-        yield measured.value / below**ALLOWED_SIGMAS, measured.value * above**ALLOWED_SIGMAS
+        yield span_of(measured, ALLOWED_SIGMAS)
 
 
 def within_prior(found: DensityRange, prior: Prior, own: Iterable[Span]) -> DensityRange | None:
@@ -170,15 +169,15 @@ class _Union:
 
     def _densities(self, shape: Candidate, spins: Span) -> Span:
         high, low = (density_from_period(max(omega2, NO_SPIN), shape.period) for omega2 in spins)
-        lumps = math.exp(ALLOWED_SIGMAS * SHAPE_ERROR) if self._is_in_orbit(shape) else 1
+        lumps = 1 if self._trusted_orbit(shape) is None else math.exp(ALLOWED_SIGMAS * SHAPE_ERROR)
         return low / lumps, high * lumps
 
-    def _is_in_orbit(self, shape: Candidate) -> bool:
-        return self._trusts_orbits and shape.orbit is not None
+    def _trusted_orbit(self, shape: Candidate) -> float | None:
+        return shape.orbit if self._trusts_orbits else None
 
     def _stability(self, shape: Candidate) -> Stability:
-        if self._trusts_orbits and shape.orbit is not None:
-            return in_orbit(shape.orbit)
+        if (omega2 := self._trusted_orbit(shape)) is not None:
+            return in_orbit(omega2)
         return shape.family.stability(shape.values)
 
     def stands(self, shape: Candidate) -> bool:

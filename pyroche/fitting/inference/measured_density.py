@@ -50,6 +50,12 @@ def is_given(density: MeasuredDensity, prior: Prior) -> bool:
     return reaches_bound or most - least < _WIDER_PRIOR * (density.high - density.low)
 
 
+def span_of(density: MeasuredDensity, sigmas: float) -> tuple[float, float]:
+    """Return the interval of so many sigma, if each side is a Gaussian's in ln(density)."""
+    below, above = density.value / density.low, density.high / density.value
+    return density.value / below**sigmas, density.value * above**sigmas
+
+
 def _by_orbit(regions: list[Region]) -> MeasuredDensity | None:
     if not (found := _union([region.estimates for region in regions])):
         return None

@@ -10,7 +10,7 @@ from pyroche.fitting.estimates import Estimate, MeasuredDensity
 from pyroche.fitting.inference.allowed_shapes import ALLOWED_SIGMAS
 from pyroche.fitting.inference.density_range import within_prior
 from pyroche.fitting.inference.intervals import Region, confidence_region
-from pyroche.fitting.inference.measured_density import is_given
+from pyroche.fitting.inference.measured_density import is_given, span_of
 from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.moons.orbit_search import Orbits
 from pyroche.fitting.moons.period_scan import CLEAR
@@ -94,18 +94,11 @@ class MoonFit:
         """Two sigma of that density. An orbit needs no friction."""
         if (found := self._density) is None:
             return None
-
-        def reaching(end: float, sigmas: float) -> float:
-            return found.value * math.pow(end / found.value, sigmas)
-
-        whole = DensityRange(
-            low=reaching(found.low, ALLOWED_SIGMAS),
-            high=reaching(found.high, ALLOWED_SIGMAS),
-            floor=reaching(found.low, _FLOOR_SIGMAS),
-            friction_angle=self.setup.settings.friction_angle,
-        )
+        low, high = span_of(found, ALLOWED_SIGMAS)
+        floor = span_of(found, _FLOOR_SIGMAS)[0]
+        whole = DensityRange(low, high, floor, self.setup.settings.friction_angle)
         prior = self.setup.settings.constraints.get(DENSITY.name, Prior())
-        return within_prior(whole, prior, [(whole.low, whole.high or whole.low)]) or whole
+        return within_prior(whole, prior, [(low, high)]) or whole
 
     @property
     def evidence(self) -> float:
