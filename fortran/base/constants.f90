@@ -1,9 +1,9 @@
 !> Mathematical constants.
-module constants
-  use kinds, only: dp
+module pyroche_constants
+  use pyroche_kinds, only: dp
   implicit none
   private
 
   real(dp), parameter, public :: pi = acos(-1.0_dp)
   real(dp), parameter, public :: unit_sphere_volume = 4*pi/3
-end module constants
+end module pyroche_constants

@@ -1,7 +1,7 @@
 !> Gauss-Legendre quadrature.
-module gauss_legendre
-  use kinds, only: dp
-  use constants, only: pi
+module pyroche_gauss_legendre
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
   implicit none
   private
   public :: gauss_rule
@@ -31,4 +31,4 @@ contains
     end do
     weights = 2/((1 - nodes**2)*slope**2)
   end subroutine gauss_rule
-end module gauss_legendre
+end module pyroche_gauss_legendre

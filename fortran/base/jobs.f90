@@ -1,5 +1,5 @@
 !> What a caller allows a long computation: how many threads, and for how long.
-module jobs
+module pyroche_jobs
   implicit none
   private
   public :: job_control, controlled_by, is_interrupted
@@ -32,4 +32,4 @@ contains
     end if
     is_interrupted = flag /= 0
   end function is_interrupted
-end module jobs
+end module pyroche_jobs

@@ -1,8 +1,8 @@
 !> The numeric kinds of the whole core.
-module kinds
+module pyroche_kinds
   use, intrinsic :: iso_fortran_env, only: real64
   implicit none
   private
 
   integer, parameter, public :: dp = real64
-end module kinds
+end module pyroche_kinds

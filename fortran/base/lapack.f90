@@ -2,9 +2,9 @@
 !>
 !> They are bound by symbol name because of the prefix, so the length that Fortran passes unseen
 !> after each character argument is spelt out: pass `one_letter` for each.
-module lapack
+module pyroche_lapack
   use, intrinsic :: iso_c_binding, only: c_char, c_double, c_int, c_size_t
-  use build_settings, only: lapack_prefix
+  use pyroche_build_settings, only: lapack_prefix
   implicit none
   private
   public :: dgels, dgemm, dgetrf, dlaswp, dtrsm, multiply
@@ -80,4 +80,4 @@ contains
                size(a, merge(2, 1, ops(1:1) == "N")), 1.0_c_double, a, size(a, 1), b, size(b, 1), &
                0.0_c_double, product, size(product, 1), one_letter, one_letter)
   end subroutine multiply
-end module lapack
+end module pyroche_lapack

@@ -1,9 +1,9 @@
 !> Linear least squares through LAPACK.
-module least_squares
-  use kinds, only: dp
-  use jobs, only: job_control, is_interrupted
-  use lapack, only: dgels, dgemm, dgetrf, dlaswp, dtrsm, one_letter
-  use status_codes, only: success, interrupted, not_converged
+module pyroche_least_squares
+  use pyroche_kinds, only: dp
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_lapack, only: dgels, dgemm, dgetrf, dlaswp, dtrsm, one_letter
+  use pyroche_status_codes, only: success, interrupted, not_converged
   implicit none
   private
   public :: solve_one_over, solve_tall
@@ -92,4 +92,4 @@ contains
     call dtrsm("L", factor, transposed, merge("U", "N", factor == "L"), n, sides, 1.0_dp, a, &
                a_rows, b, b_rows, one_letter, one_letter, one_letter, one_letter)
   end subroutine solve_triangle
-end module least_squares
+end module pyroche_least_squares

@@ -3,11 +3,11 @@
 !> `stat=` guards only an explicit allocation. An automatic array, a temporary, an OpenMP thread or
 !> an OpenBLAS buffer that cannot be had ends the process. So a computation first checks that there
 !> is room for all of those.
-module memory
+module pyroche_memory
   use, intrinsic :: iso_c_binding, only: c_double
-  use kinds, only: dp
-  use platform, only: can_allocate
-  use status_codes, only: success, out_of_memory
+  use pyroche_kinds, only: dp
+  use pyroche_platform, only: can_allocate
+  use pyroche_status_codes, only: success, out_of_memory
   implicit none
   private
   public :: room_for
@@ -24,4 +24,4 @@ contains
 
     status = merge(success, out_of_memory, can_allocate(real(bytes, c_double)) /= 0)
   end function room_for
-end module memory
+end module pyroche_memory

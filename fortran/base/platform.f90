@@ -1,5 +1,5 @@
 !> Interfaces to platform.c.
-module platform
+module pyroche_platform
   use, intrinsic :: iso_c_binding, only: c_double, c_int
   implicit none
   private
@@ -24,4 +24,4 @@ module platform
       implicit none
     end subroutine make_lapack_serial
   end interface
-end module platform
+end module pyroche_platform

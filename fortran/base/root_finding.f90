@@ -7,8 +7,8 @@
 !>       x = search%next()
 !>       call search%update(x, f(x))
 !>     end do
-module root_finding
-  use kinds, only: dp
+module pyroche_root_finding
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: root_search, bracket
@@ -82,4 +82,4 @@ contains
 
     best = search%x(minloc(abs(search%f(:2)), 1))
   end function best
-end module root_finding
+end module pyroche_root_finding

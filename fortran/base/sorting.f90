@@ -1,6 +1,6 @@
 !> Ordering items by a real key.
-module sorting
-  use kinds, only: dp
+module pyroche_sorting
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: sort_by_key, split_by_key
@@ -95,4 +95,4 @@ contains
       items(j + 1) = item
     end do
   end subroutine insertion_sort
-end module sorting
+end module pyroche_sorting

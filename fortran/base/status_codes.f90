@@ -1,5 +1,5 @@
 !> How a procedure of the core ended. The core never stops or prints: it returns one of these.
-module status_codes
+module pyroche_status_codes
   implicit none
   private
 
@@ -17,4 +17,4 @@ module status_codes
   integer, parameter, public :: not_closed = 6
   !> A part of a mesh faces inward, or encloses nothing.
   integer, parameter, public :: inside_out = 7
-end module status_codes
+end module pyroche_status_codes

@@ -1,6 +1,6 @@
 !> Vectors in three dimensions.
-module vectors
-  use kinds, only: dp
+module pyroche_vectors
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: angle_between, cross, screen_axes
@@ -33,4 +33,4 @@ contains
     axes(:, 2) = cross(toward, axes(:, 1))
     axes(:, 3) = toward
   end function screen_axes
-end module vectors
+end module pyroche_vectors

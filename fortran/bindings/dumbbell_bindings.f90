@@ -3,7 +3,7 @@
 !> A figure travels as `numbers` and `coefficients`. The numbers are the half-length, the crowding,
 !> the neck, omega2, the slope, the potential and its spread. A surface needs only the first two.
 module dumbbell_bindings
-  use kinds, only: dp
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: dumbbell_resolutions, solve_for, dumbbell_values, surface_points, mesh_layout
@@ -12,7 +12,7 @@ module dumbbell_bindings
 contains
 
   subroutine dumbbell_resolutions(table)
-    use dumbbell_sequences, only: resolutions
+    use pyroche_dumbbell_sequences, only: resolutions
     integer, intent(out) :: table(2, 3)
 
     table = resolutions
@@ -22,10 +22,10 @@ contains
   subroutine solve_for(pick, goal, tolerance, terms, orders, control, numbers, coefficients, used, &
                        status)
     !f2py threadsafe
-    use dumbbell_sequences, only: solve_dumbbell
-    use dumbbells, only: dumbbell
-    use jobs, only: controlled_by
-    use status_codes, only: success, past_sequence_end
+    use pyroche_dumbbell_sequences, only: solve_dumbbell
+    use pyroche_dumbbells, only: dumbbell
+    use pyroche_jobs, only: controlled_by
+    use pyroche_status_codes, only: success, past_sequence_end
     integer, intent(in) :: pick, terms, orders
     real(dp), intent(in) :: goal, tolerance
     integer, intent(inout), target :: control(2)
@@ -43,8 +43,8 @@ contains
   end subroutine solve_for
 
   subroutine dumbbell_values(numbers, coefficients, values, terms, orders)
-    use dumbbell_surfaces, only: dumbbell_surface
-    use dumbbells, only: dumbbell, dumbbell_properties, properties_of
+    use pyroche_dumbbell_surfaces, only: dumbbell_surface
+    use pyroche_dumbbells, only: dumbbell, dumbbell_properties, properties_of
     integer, intent(in) :: terms, orders
     real(dp), intent(in) :: numbers(7), coefficients(terms, orders)
     real(dp), intent(out) :: values(6)
@@ -56,8 +56,8 @@ contains
   end subroutine dumbbell_values
 
   subroutine surface_points(numbers, coefficients, theta, phi, points, terms, orders, n, m)
-    use dumbbell_surfaces, only: dumbbell_surface
-    use dumbbell_tilings, only: ring_points
+    use pyroche_dumbbell_surfaces, only: dumbbell_surface
+    use pyroche_dumbbell_tilings, only: ring_points
     integer, intent(in) :: terms, orders, n, m
     real(dp), intent(in) :: numbers(2), coefficients(terms, orders), theta(n), phi(m)
     real(dp), intent(out) :: points(3, m, n)
@@ -66,7 +66,7 @@ contains
   end subroutine surface_points
 
   subroutine mesh_layout(tiles, layout)
-    use dumbbell_tilings, only: ring_layout
+    use pyroche_dumbbell_tilings, only: ring_layout
     integer, intent(in) :: tiles
     integer, intent(out) :: layout(2)
 
@@ -76,8 +76,8 @@ contains
   !> The triangles number their vertices from zero.
   subroutine dumbbell_mesh(numbers, coefficients, around, along, vertices, triangles, terms, orders)
     !f2py threadsafe
-    use dumbbell_surfaces, only: dumbbell_surface
-    use dumbbell_tilings, only: tile_dumbbell
+    use pyroche_dumbbell_surfaces, only: dumbbell_surface
+    use pyroche_dumbbell_tilings, only: tile_dumbbell
     integer, intent(in) :: around, along, terms, orders
     real(dp), intent(in) :: numbers(2), coefficients(terms, orders)
     real(dp), intent(out) :: vertices(3, around*along + 2)
@@ -90,10 +90,10 @@ contains
 
   !> The equations at a given neck, open to tests.
   subroutine dumbbell_linearised(numbers, coefficients, residual, jacobian, status, terms, orders)
-    use dumbbell_equations, only: dumbbell_system, system_about
-    use dumbbell_surfaces, only: dumbbell_surface
-    use figure_systems, only: condition, given_position
-    use jobs, only: job_control
+    use pyroche_dumbbell_equations, only: dumbbell_system, system_about
+    use pyroche_dumbbell_surfaces, only: dumbbell_surface
+    use pyroche_figure_systems, only: condition, given_position
+    use pyroche_jobs, only: job_control
     integer, intent(in) :: terms, orders
     real(dp), intent(in) :: numbers(7), coefficients(terms, orders)
     real(dp), intent(out) :: residual(terms*orders + 4)

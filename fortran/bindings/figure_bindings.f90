@@ -1,6 +1,6 @@
 !> The solver, in flat arrays for f2py. Pairs travel as the records of `pair_records`.
 module figure_bindings
-  use kinds, only: dp
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: solver_settings, first_pair, reach, reach_end, regrid, grid_layout, grid_axes
@@ -10,11 +10,11 @@ module figure_bindings
 contains
 
   subroutine solver_settings(tolerance, points, full_lobe, degree, order, ranges)
-    use continuation, only: full_lobe_gravity
-    use crowding, only: most_crowding
-    use limits, only: default_points, default_tolerance, density_ratio_range, omega2_range, &
-                      points_range, q_range, tolerance_range
-    use resolution, only: largest_degree, largest_order
+    use pyroche_continuation, only: full_lobe_gravity
+    use pyroche_crowding, only: most_crowding
+    use pyroche_limits, only: default_points, default_tolerance, density_ratio_range, &
+                              omega2_range, points_range, q_range, tolerance_range
+    use pyroche_resolution, only: largest_degree, largest_order
     real(dp), intent(out) :: tolerance, full_lobe, ranges(12)
     integer, intent(out) :: points, degree, order
 
@@ -28,8 +28,8 @@ contains
   end subroutine solver_settings
 
   subroutine first_pair(q, density_ratio, record, n)
-    use continuation, only: distant_spheres
-    use pair_records, only: pack_into
+    use pyroche_continuation, only: distant_spheres
+    use pyroche_pair_records, only: pack_into
     integer, intent(in) :: n
     real(dp), intent(in) :: q, density_ratio
     real(dp), intent(inout) :: record(n)
@@ -39,11 +39,11 @@ contains
 
   subroutine reach(record, given, goal, tolerance, control, status, n)
     !f2py threadsafe
-    use continuation, only: reach_omega2, reach_stretch
-    use figure_systems, only: given_omega2
-    use equilibria, only: equilibrium
-    use jobs, only: controlled_by
-    use pair_records, only: pack_into, unpacked
+    use pyroche_continuation, only: reach_omega2, reach_stretch
+    use pyroche_figure_systems, only: given_omega2
+    use pyroche_equilibria, only: equilibrium
+    use pyroche_jobs, only: controlled_by
+    use pyroche_pair_records, only: pack_into, unpacked
     integer, intent(in) :: n, given
     real(dp), intent(inout) :: record(n)
     real(dp), intent(in) :: goal, tolerance
@@ -65,10 +65,10 @@ contains
   subroutine reach_end(record, far, least_omega2, tolerance, points, cells, control, solved, &
                        radii, status, n)
     !f2py threadsafe
-    use jobs, only: controlled_by
-    use landmarks, only: landmark, reach_far_end, reach_limit
-    use pair_records, only: pack_into, unpacked
-    use status_codes, only: success
+    use pyroche_jobs, only: controlled_by
+    use pyroche_landmarks, only: landmark, reach_far_end, reach_limit
+    use pyroche_pair_records, only: pack_into, unpacked
+    use pyroche_status_codes, only: success
     integer, intent(in) :: n, points, cells
     real(dp), intent(inout) :: record(n)
     logical, intent(in) :: far
@@ -92,11 +92,11 @@ contains
 
   subroutine regrid(record, given, goal, points, cells, control, radii, status, n)
     !f2py threadsafe
-    use figure_systems, only: condition
-    use equilibria, only: equilibrium
-    use jobs, only: controlled_by
-    use pair_records, only: pack_into, unpacked
-    use pair_solver, only: solve_on_grid
+    use pyroche_figure_systems, only: condition
+    use pyroche_equilibria, only: equilibrium
+    use pyroche_jobs, only: controlled_by
+    use pyroche_pair_records, only: pack_into, unpacked
+    use pyroche_pair_solver, only: solve_on_grid
     integer, intent(in) :: n, given, points, cells
     real(dp), intent(inout) :: record(n)
     real(dp), intent(in) :: goal
@@ -111,7 +111,7 @@ contains
   end subroutine regrid
 
   subroutine grid_layout(points, layout)
-    use grid_surfaces, only: grid_size
+    use pyroche_grid_surfaces, only: grid_size
     integer, intent(in) :: points
     integer, intent(out) :: layout(2)
 
@@ -119,7 +119,7 @@ contains
   end subroutine grid_layout
 
   subroutine grid_axes(points, cells, directions)
-    use grid_surfaces, only: grid_directions
+    use pyroche_grid_surfaces, only: grid_directions
     integer, intent(in) :: points, cells
     real(dp), intent(out) :: directions(cells, 3)
 
@@ -128,9 +128,10 @@ contains
 
   subroutine properties(record, values, n)
     !f2py threadsafe
-    use equilibria, only: energy, equilibrium, gap, orbital_angular_momentum, spin_angular_momentum
-    use orbits, only: kepler_ratio
-    use pair_records, only: unpacked
+    use pyroche_equilibria, only: energy, equilibrium, gap, orbital_angular_momentum, &
+                                  spin_angular_momentum
+    use pyroche_orbits, only: kepler_ratio
+    use pyroche_pair_records, only: unpacked
     integer, intent(in) :: n
     real(dp), intent(in) :: record(n)
     real(dp), intent(out) :: values(5)
@@ -143,9 +144,9 @@ contains
 
   subroutine field_at(record, points, control, potential, gravity, status, n, m)
     !f2py threadsafe
-    use fields, only: pair_field
-    use jobs, only: controlled_by
-    use pair_records, only: unpacked
+    use pyroche_fields, only: pair_field
+    use pyroche_jobs, only: controlled_by
+    use pyroche_pair_records, only: unpacked
     integer, intent(in) :: n, m
     real(dp), intent(in) :: record(n), points(3, m)
     integer, intent(inout), target :: control(2)
@@ -157,8 +158,8 @@ contains
 
   subroutine shape_radii(degree, order, crowding, coefficients, directions, radii, n, m)
     !f2py threadsafe
-    use harmonics, only: harmonic_basis
-    use shapes, only: body_shape, radii_along
+    use pyroche_harmonics, only: harmonic_basis
+    use pyroche_shapes, only: body_shape, radii_along
     integer, intent(in) :: n, m, degree, order
     real(dp), intent(in) :: crowding, coefficients(n), directions(3, m)
     real(dp), intent(out) :: radii(m)
@@ -170,8 +171,8 @@ contains
   subroutine resample(degree, order, crowding, coefficients, new_degree, new_order, new_crowding, &
                       m, new_coefficients, n)
     !f2py threadsafe
-    use harmonics, only: harmonic_basis
-    use shapes, only: body_shape, resampled
+    use pyroche_harmonics, only: harmonic_basis
+    use pyroche_shapes, only: body_shape, resampled
     integer, intent(in) :: n, m, degree, order, new_degree, new_order
     real(dp), intent(in) :: crowding, new_crowding, coefficients(n)
     real(dp), intent(out) :: new_coefficients(m)
@@ -183,8 +184,8 @@ contains
   end subroutine resample
 
   subroutine tiling_room(tiles, status)
-    use geodesic, only: frequency_for
-    use tilings, only: room_for_tiling
+    use pyroche_geodesic, only: frequency_for
+    use pyroche_tilings, only: room_for_tiling
     integer, intent(in) :: tiles
     integer, intent(out) :: status
 
@@ -193,10 +194,10 @@ contains
 
   !> The last three procedures open the Newton iteration to tests and benchmarks.
   subroutine system_unknowns(record, points, m, unknowns, n)
-    use equations, only: pair_system
-    use pair_records, only: unpacked
-    use limits, only: default_tolerance
-    use pair_solver, only: system_from
+    use pyroche_equations, only: pair_system
+    use pyroche_pair_records, only: unpacked
+    use pyroche_limits, only: default_tolerance
+    use pyroche_pair_solver, only: system_from
     integer, intent(in) :: n, m, points
     real(dp), intent(in) :: record(n)
     real(dp), intent(out) :: unknowns(m)
@@ -207,12 +208,12 @@ contains
   end subroutine system_unknowns
 
   subroutine linearised(record, points, given, goal, unknowns, residual, jacobian, status, n, m)
-    use equations, only: pair_system
-    use figure_systems, only: condition
-    use jobs, only: job_control
-    use pair_records, only: unpacked
-    use limits, only: default_tolerance
-    use pair_solver, only: system_from
+    use pyroche_equations, only: pair_system
+    use pyroche_figure_systems, only: condition
+    use pyroche_jobs, only: job_control
+    use pyroche_pair_records, only: unpacked
+    use pyroche_limits, only: default_tolerance
+    use pyroche_pair_solver, only: system_from
     integer, intent(in) :: n, m, points, given
     real(dp), intent(in) :: record(n), goal, unknowns(m)
     real(dp), intent(out) :: residual(m + 1), jacobian(m + 1, m)
@@ -227,13 +228,13 @@ contains
 
   subroutine step_from(record, points, given, goal, unknowns, control, change, status, n, m)
     !f2py threadsafe
-    use equations, only: pair_system
-    use figure_systems, only: condition
-    use jobs, only: controlled_by
-    use newton, only: find_step, newton_step
-    use pair_records, only: unpacked
-    use limits, only: default_tolerance
-    use pair_solver, only: system_from
+    use pyroche_equations, only: pair_system
+    use pyroche_figure_systems, only: condition
+    use pyroche_jobs, only: controlled_by
+    use pyroche_newton, only: find_step, newton_step
+    use pyroche_pair_records, only: unpacked
+    use pyroche_limits, only: default_tolerance
+    use pyroche_pair_solver, only: system_from
     integer, intent(in) :: n, m, points, given
     real(dp), intent(in) :: record(n), goal, unknowns(m)
     integer, intent(inout), target :: control(2)

@@ -3,7 +3,7 @@
 !> With `laws` = 2 the fluxes are Lommel-Seeliger's and Lambert's. With 1 they are Hapke's, and
 !> `surface` holds w, g, b0, h and the roughness in degrees.
 module forward_bindings
-  use kinds, only: dp
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: lobe_fluxes, moon_fluxes, convex_fluxes, facet_fluxes, folded_dips
@@ -13,9 +13,9 @@ contains
   subroutine lobe_fluxes(axes, separation, cells, observers, suns, laws, surface, control, &
                          fluxes, n)
     !f2py threadsafe
-    use hapke, only: hapke_law, prepare_hapke
-    use jobs, only: controlled_by
-    use lobe_light, only: render_lobes
+    use pyroche_hapke, only: hapke_law, prepare_hapke
+    use pyroche_jobs, only: controlled_by
+    use pyroche_lobe_light, only: render_lobes
     integer, intent(in) :: n, cells, laws
     real(dp), intent(in) :: axes(3, 2), separation, observers(3, n), suns(3, n), surface(5)
     integer, intent(inout), target :: control(2)
@@ -28,9 +28,9 @@ contains
 
   subroutine moon_fluxes(axes, places, slices, observers, suns, laws, surface, control, fluxes, n)
     !f2py threadsafe
-    use hapke, only: hapke_law, prepare_hapke
-    use jobs, only: controlled_by
-    use moon_light, only: render_moon
+    use pyroche_hapke, only: hapke_law, prepare_hapke
+    use pyroche_jobs, only: controlled_by
+    use pyroche_moon_light, only: render_moon
     integer, intent(in) :: n, slices, laws
     real(dp), intent(in) :: axes(3, 2), places(3, n), observers(3, n), suns(3, n), surface(5)
     integer, intent(inout), target :: control(2)
@@ -43,9 +43,9 @@ contains
 
   subroutine convex_fluxes(normals, areas, observers, suns, laws, surface, control, fluxes, m, n)
     !f2py threadsafe
-    use convex_light, only: render_convex
-    use hapke, only: hapke_law, prepare_hapke
-    use jobs, only: controlled_by
+    use pyroche_convex_light, only: render_convex
+    use pyroche_hapke, only: hapke_law, prepare_hapke
+    use pyroche_jobs, only: controlled_by
     integer, intent(in) :: m, n, laws
     real(dp), intent(in) :: normals(m, 3), areas(m), observers(3, n), suns(3, n), surface(5)
     integer, intent(inout), target :: control(2)
@@ -59,8 +59,8 @@ contains
   !> The flux of a unit area of each facet, under one mix of the simple laws or under Hapke's.
   subroutine facet_fluxes(normals, observers, suns, laws, surface, lambert_fraction, light, m, n)
     !f2py threadsafe
-    use convex_light, only: facet_light
-    use hapke, only: hapke_law, prepare_hapke
+    use pyroche_convex_light, only: facet_light
+    use pyroche_hapke, only: hapke_law, prepare_hapke
     integer, intent(in) :: m, n, laws
     real(dp), intent(in) :: normals(m, 3), observers(3, n), suns(3, n), surface(5), lambert_fraction
     real(dp), intent(out) :: light(m, n)
@@ -77,8 +77,8 @@ contains
   subroutine folded_dips(days, lags, signals, weights, frequencies, step, control, gains, phases, &
                          m, n)
     !f2py threadsafe
-    use event_folds, only: fold_dips
-    use jobs, only: controlled_by
+    use pyroche_event_folds, only: fold_dips
+    use pyroche_jobs, only: controlled_by
     integer, intent(in) :: m, n
     real(dp), intent(in) :: days(m), lags(m), signals(m), weights(m), frequencies(n), step
     integer, intent(inout), target :: control(2)

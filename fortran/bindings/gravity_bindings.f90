@@ -1,6 +1,6 @@
 !> The gravity of polyhedra, in flat arrays for f2py. Tiles and parts count from zero here.
 module gravity_bindings
-  use kinds, only: dp
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: part_labels, union_surface, field_at_points, moments_of_mass, moments_of_gravity
@@ -9,7 +9,7 @@ contains
 
   subroutine part_labels(triangles, vertex_count, labels, m)
     !f2py threadsafe
-    use adjacency, only: label_parts, twin_edges
+    use pyroche_adjacency, only: label_parts, twin_edges
     integer, intent(in) :: m, vertex_count
     integer, intent(in) :: triangles(3, m)
     integer, intent(out) :: labels(m)
@@ -20,8 +20,8 @@ contains
   subroutine union_surface(triangles, labels, parts, room, control, fragments, sources, total, &
                            bodies, status, m)
     !f2py threadsafe
-    use jobs, only: controlled_by
-    use unions, only: unite
+    use pyroche_jobs, only: controlled_by
+    use pyroche_unions, only: unite
     integer, intent(in) :: m, parts, room
     real(dp), intent(in) :: triangles(3, 3, m)
     integer, intent(in) :: labels(m)
@@ -37,8 +37,8 @@ contains
 
   subroutine field_at_points(triangles, density_steps, points, control, field, status, m, n)
     !f2py threadsafe
-    use jobs, only: controlled_by
-    use polyhedra, only: polyhedron_field
+    use pyroche_jobs, only: controlled_by
+    use pyroche_polyhedra, only: polyhedron_field
     integer, intent(in) :: m, n
     real(dp), intent(in) :: triangles(3, 3, m), density_steps(m), points(3, n)
     integer, intent(inout), target :: control(2)
@@ -50,7 +50,7 @@ contains
 
   subroutine moments_of_mass(triangles, density_steps, moments, m)
     !f2py threadsafe
-    use body_forces, only: mass_moments
+    use pyroche_body_forces, only: mass_moments
     integer, intent(in) :: m
     real(dp), intent(in) :: triangles(3, 3, m), density_steps(m)
     real(dp), intent(out) :: moments(4, 4)
@@ -61,8 +61,8 @@ contains
   subroutine moments_of_gravity(triangles, density_steps, spacings, exposed, own, cuts, control, &
                                 virial, force, portions, status, m, n)
     !f2py threadsafe
-    use body_forces, only: gravity_moments
-    use jobs, only: controlled_by
+    use pyroche_body_forces, only: gravity_moments
+    use pyroche_jobs, only: controlled_by
     integer, intent(in) :: m, n
     real(dp), intent(in) :: triangles(3, 3, m), density_steps(m), spacings(m), cuts(n)
     logical, intent(in) :: exposed(m), own(m)

@@ -2,11 +2,11 @@
 !>
 !> The order is that of `PairRecord` in pyroche/native/figure.py: six numbers for the pair; then for
 !> each body eight numbers; then the primary's coefficients and the secondary's.
-module pair_records
-  use kinds, only: dp
-  use equilibria, only: equilibrium, surface_survey
-  use harmonics, only: harmonic_basis, term_count
-  use orbits, only: orbit
+module pyroche_pair_records
+  use pyroche_kinds, only: dp
+  use pyroche_equilibria, only: equilibrium, surface_survey
+  use pyroche_harmonics, only: harmonic_basis, term_count
+  use pyroche_orbits, only: orbit
   implicit none
   private
   public :: unpacked, pack_into
@@ -50,4 +50,4 @@ contains
     record(23:22 + size(pair%body(1)%coefficients) + size(pair%body(2)%coefficients)) = &
       [pair%body(1)%coefficients, pair%body(2)%coefficients]
   end subroutine pack_into
-end module pair_records
+end module pyroche_pair_records

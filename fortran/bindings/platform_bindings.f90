@@ -7,14 +7,14 @@ module platform_bindings
 contains
 
   subroutine best_level(level)
-    use platform, only: simd_level
+    use pyroche_platform, only: simd_level
     integer, intent(out) :: level
 
     level = simd_level()
   end subroutine best_level
 
   subroutine start_up()
-    use platform, only: make_lapack_serial
+    use pyroche_platform, only: make_lapack_serial
 
     call make_lapack_serial()
   end subroutine start_up

@@ -1,7 +1,7 @@
 !> Meshes and the renderer, in flat arrays for f2py. Vertex numbers count from zero here.
 module render_bindings
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: open_scene, close_scene, render_views, render_hapke, view_derivatives, hapke_sphere
@@ -13,9 +13,9 @@ contains
   subroutine open_scene(vertices, triangles, embedded, control, handle, path, status, n, m)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_loc
-    use jobs, only: controlled_by
-    use scenes, only: prepare_scene, scene
-    use status_codes, only: out_of_memory
+    use pyroche_jobs, only: controlled_by
+    use pyroche_scenes, only: prepare_scene, scene
+    use pyroche_status_codes, only: out_of_memory
     integer, intent(in) :: n, m
     real(dp), intent(in) :: vertices(3, n)
     integer, intent(in) :: triangles(3, m)
@@ -40,7 +40,7 @@ contains
 
   subroutine close_scene(handle)
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_null_ptr
-    use scenes, only: scene
+    use pyroche_scenes, only: scene
     integer(int64), intent(in) :: handle
     type(scene), pointer :: mesh
 
@@ -52,9 +52,9 @@ contains
                           status, n)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_null_ptr
-    use jobs, only: controlled_by
-    use renderer, only: render
-    use scenes, only: scene
+    use pyroche_jobs, only: controlled_by
+    use pyroche_renderer, only: render
+    use pyroche_scenes, only: scene
     integer(int64), intent(in) :: handle
     integer, intent(in) :: n, laws
     real(dp), intent(in) :: observers(3, n), suns(3, n)
@@ -73,10 +73,10 @@ contains
   subroutine render_hapke(handle, observers, suns, shortcuts, surface, control, fluxes, status, n)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_null_ptr
-    use hapke, only: prepare_hapke
-    use jobs, only: controlled_by
-    use renderer, only: render
-    use scenes, only: scene
+    use pyroche_hapke, only: prepare_hapke
+    use pyroche_jobs, only: controlled_by
+    use pyroche_renderer, only: render
+    use pyroche_scenes, only: scene
     integer(int64), intent(in) :: handle
     integer, intent(in) :: n
     real(dp), intent(in) :: observers(3, n), suns(3, n), surface(5)
@@ -96,11 +96,11 @@ contains
                               derivatives, status, n, laws, length, count)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_null_ptr
-    use flux_derivatives, only: differentiate
-    use hapke, only: prepare_hapke
-    use jobs, only: controlled_by
-    use scattering_slopes, only: surface_law
-    use scenes, only: scene
+    use pyroche_flux_derivatives, only: differentiate
+    use pyroche_hapke, only: prepare_hapke
+    use pyroche_jobs, only: controlled_by
+    use pyroche_scattering_slopes, only: surface_law
+    use pyroche_scenes, only: scene
     integer(int64), intent(in) :: handle
     integer, intent(in) :: n, laws, length, count
     real(dp), intent(in) :: observers(3, n), suns(3, n), weights(laws), surface(5)
@@ -120,8 +120,8 @@ contains
 
   subroutine hapke_sphere(surface, phase_angles, fluxes, n)
     !f2py threadsafe
-    use hapke, only: prepare_hapke
-    use spheres, only: sphere_fluxes
+    use pyroche_hapke, only: prepare_hapke
+    use pyroche_spheres, only: sphere_fluxes
     integer, intent(in) :: n
     real(dp), intent(in) :: surface(5), phase_angles(n)
     real(dp), intent(out) :: fluxes(n)
@@ -131,7 +131,7 @@ contains
   end subroutine hapke_sphere
 
   subroutine tile_frequency(tiles, frequency)
-    use geodesic, only: frequency_for
+    use pyroche_geodesic, only: frequency_for
     integer, intent(in) :: tiles
     integer, intent(out) :: frequency
 
@@ -141,9 +141,9 @@ contains
   subroutine body_mesh(degree, order, crowding, coefficients, mean_radius, centre, frequency, &
                        vertices, triangles, n)
     !f2py threadsafe
-    use harmonics, only: harmonic_basis
-    use shapes, only: body_shape
-    use tilings, only: tile_body
+    use pyroche_harmonics, only: harmonic_basis
+    use pyroche_shapes, only: body_shape
+    use pyroche_tilings, only: tile_body
     integer, intent(in) :: n, degree, order, frequency
     real(dp), intent(in) :: crowding, coefficients(n), mean_radius, centre
     real(dp), intent(out) :: vertices(3, 10*frequency*frequency + 2)

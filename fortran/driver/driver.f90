@@ -1,18 +1,18 @@
 !> pyroche-driver FILE.nml: equilibria and light curves with no Python.
 program driver
   !$ use omp_lib, only: omp_get_max_threads
-  use kinds, only: dp
-  use build_settings, only: version
-  use driver_curves, only: write_curves
-  use driver_figures, only: failure, figure, properties, property_names, solve
-  use driver_input, only: read_request, request
-  use driver_output, only: end_table, start_table, write_named, write_rows
-  use jobs, only: job_control
-  use memory, only: room_for, thread_bytes
-  use output_files, only: commit_outputs
-  use platform, only: make_lapack_serial
-  use status_codes, only: success, past_sequence_end
-  use terminal, only: bad_input, no_result, quit, tell
+  use pyroche_kinds, only: dp
+  use pyroche_build_settings, only: version
+  use pyroche_driver_curves, only: write_curves
+  use pyroche_driver_figures, only: failure, figure, properties, property_names, solve
+  use pyroche_driver_input, only: read_request, request
+  use pyroche_driver_output, only: end_table, start_table, write_named, write_rows
+  use pyroche_jobs, only: job_control
+  use pyroche_memory, only: room_for, thread_bytes
+  use pyroche_output_files, only: commit_outputs
+  use pyroche_platform, only: make_lapack_serial
+  use pyroche_status_codes, only: success, past_sequence_end
+  use pyroche_terminal, only: bad_input, no_result, quit, tell
   implicit none
 
   character(*), parameter :: usage = "usage: pyroche-driver FILE.nml, where the file holds at "// &

@@ -1,17 +1,17 @@
 !> The driver's table of light curves.
-module driver_curves
-  use kinds, only: dp
-  use constants, only: pi
-  use driver_figures, only: figure, picked_by, scene_of
-  use driver_input, only: curve_request, request
-  use driver_output, only: end_table, start_table, write_rows
-  use hapke, only: prepare_hapke
-  use jobs, only: job_control
-  use renderer, only: render
-  use scattering, only: law_count, law_names
-  use scenes, only: scene
-  use status_codes, only: success
-  use terminal, only: no_result, quit
+module pyroche_driver_curves
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_driver_figures, only: figure, picked_by, scene_of
+  use pyroche_driver_input, only: curve_request, request
+  use pyroche_driver_output, only: end_table, start_table, write_rows
+  use pyroche_hapke, only: prepare_hapke
+  use pyroche_jobs, only: job_control
+  use pyroche_renderer, only: render
+  use pyroche_scattering, only: law_count, law_names
+  use pyroche_scenes, only: scene
+  use pyroche_status_codes, only: success
+  use pyroche_terminal, only: no_result, quit
   implicit none
   private
   public :: write_curves
@@ -78,4 +78,4 @@ contains
                   surface=prepare_hapke(p(1), p(2), p(3), p(4), p(5)))
     end associate
   end subroutine render_phases
-end module driver_curves
+end module pyroche_driver_curves

@@ -1,24 +1,25 @@
 !> The figures that a request asks for, pairs or dumb-bells: solved, described and tiled.
-module driver_figures
-  use kinds, only: dp
-  use continuation, only: distant_spheres, reach_omega2
-  use driver_input, only: request
-  use dumbbell_sequences, only: by_neck, solve_dumbbell
-  use dumbbell_tilings, only: ring_layout, tile_dumbbell
-  use dumbbells, only: dumbbell, dumbbell_properties, properties_of
-  use equilibria, only: energy, equilibrium, gap, orbital_angular_momentum, spin_angular_momentum
-  use figure_systems, only: condition, given_omega2
-  use geodesic, only: frequency_for
-  use grid_surfaces, only: grid_size
-  use jobs, only: job_control
-  use landmarks, only: landmark, reach_limit
-  use orbits, only: kepler_ratio, mean_radii
-  use pair_solver, only: solve_on_grid
-  use scenes, only: prepare_scene, scene
-  use shapes, only: principal_radii
-  use status_codes, only: success, out_of_memory, past_sequence_end
-  use terminal, only: text_of
-  use tilings, only: room_for_tiling, tile_body
+module pyroche_driver_figures
+  use pyroche_kinds, only: dp
+  use pyroche_continuation, only: distant_spheres, reach_omega2
+  use pyroche_driver_input, only: request
+  use pyroche_dumbbell_sequences, only: by_neck, solve_dumbbell
+  use pyroche_dumbbell_tilings, only: ring_layout, tile_dumbbell
+  use pyroche_dumbbells, only: dumbbell, dumbbell_properties, properties_of
+  use pyroche_equilibria, only: energy, equilibrium, gap, orbital_angular_momentum, &
+                                spin_angular_momentum
+  use pyroche_figure_systems, only: condition, given_omega2
+  use pyroche_geodesic, only: frequency_for
+  use pyroche_grid_surfaces, only: grid_size
+  use pyroche_jobs, only: job_control
+  use pyroche_landmarks, only: landmark, reach_limit
+  use pyroche_orbits, only: kepler_ratio, mean_radii
+  use pyroche_pair_solver, only: solve_on_grid
+  use pyroche_scenes, only: prepare_scene, scene
+  use pyroche_shapes, only: principal_radii
+  use pyroche_status_codes, only: success, out_of_memory, past_sequence_end
+  use pyroche_terminal, only: text_of
+  use pyroche_tilings, only: room_for_tiling, tile_body
   implicit none
   private
   public :: figure, solve, failure, property_names, properties, picked_by, scene_of
@@ -168,4 +169,4 @@ contains
     end do
     triangles(:, :, 2) = triangles(:, :, 2) + size(vertices, 2)
   end subroutine tile_pair
-end module driver_figures
+end module pyroche_driver_figures

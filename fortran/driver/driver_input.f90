@@ -1,13 +1,13 @@
 !> What a namelist file asks for, checked. docs/driver.md describes the groups and keys.
-module driver_input
-  use kinds, only: dp
-  use dumbbell_sequences, only: by_neck, by_omega2_thick, by_omega2_thin
-  use limits, only: default_points, default_tolerance, density_ratio_range, neck_range, &
-                    omega2_range, points_range, q_range, tolerance_range
-  use namelist_files, only: group_text, lower_case, read_groups
-  use namelist_values, only: check_read, checked, given, missing, whole
-  use output_files, only: is_same_file
-  use terminal, only: bad_input, quit
+module pyroche_driver_input
+  use pyroche_kinds, only: dp
+  use pyroche_dumbbell_sequences, only: by_neck, by_omega2_thick, by_omega2_thin
+  use pyroche_limits, only: default_points, default_tolerance, density_ratio_range, neck_range, &
+                            omega2_range, points_range, q_range, tolerance_range
+  use pyroche_namelist_files, only: group_text, lower_case, read_groups
+  use pyroche_namelist_values, only: check_read, checked, given, missing, whole
+  use pyroche_output_files, only: is_same_file
+  use pyroche_terminal, only: bad_input, quit
   implicit none
   private
   public :: request, curve_request, read_request
@@ -240,4 +240,4 @@ contains
     wanted%table = trim(table)
     wanted%curves = trim(curves)
   end subroutine read_output
-end module driver_input
+end module pyroche_driver_input

@@ -1,7 +1,7 @@
 !> The driver's plain tables.
-module driver_output
-  use kinds, only: dp
-  use output_files, only: close_output, open_output, write_line
+module pyroche_driver_output
+  use pyroche_kinds, only: dp
+  use pyroche_output_files, only: close_output, open_output, write_line
   implicit none
   private
   public :: write_named, start_table, write_rows, end_table
@@ -51,4 +51,4 @@ contains
     call write_line("# pyroche table, format 1")
     call close_output()
   end subroutine end_table
-end module driver_output
+end module pyroche_driver_output

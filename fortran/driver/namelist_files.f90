@@ -1,6 +1,6 @@
 !> A namelist file, split into its groups. Fortran's own search would pass over a misspelt group.
-module namelist_files
-  use terminal, only: bad_input, quit
+module pyroche_namelist_files
+  use pyroche_terminal, only: bad_input, quit
   implicit none
   private
   public :: group_text, read_groups, lower_case
@@ -150,4 +150,4 @@ contains
       text = text//" &"//trim(names(k))
     end do
   end function listed
-end module namelist_files
+end module pyroche_namelist_files

@@ -1,8 +1,8 @@
 !> Checks on the values of a namelist group. A bad one ends the program.
-module namelist_values
+module pyroche_namelist_values
   use, intrinsic :: ieee_arithmetic, only: ieee_is_nan
-  use kinds, only: dp
-  use terminal, only: bad_input, quit, text_of
+  use pyroche_kinds, only: dp
+  use pyroche_terminal, only: bad_input, quit, text_of
   implicit none
   private
   public :: check_read, given, checked, whole
@@ -47,4 +47,4 @@ contains
 
     whole = nint(checked(name, real(value, dp), real(span, dp)))
   end function whole
-end module namelist_values
+end module pyroche_namelist_values

@@ -1,7 +1,7 @@
 !> Interfaces to output_files.c. A failure ends the program, and leaves every old file as it was.
-module output_files
+module pyroche_output_files
   use, intrinsic :: iso_c_binding, only: c_char, c_int, c_null_char
-  use terminal, only: no_result, quit
+  use pyroche_terminal, only: no_result, quit
   implicit none
   private
   public :: is_same_file, open_output, write_line, close_output, commit_outputs
@@ -86,4 +86,4 @@ contains
     call c_describe_error(error, text, len(text))
     call quit(no_result, "cannot write "//name//": "//text(:index(text, c_null_char) - 1))
   end subroutine check
-end module output_files
+end module pyroche_output_files

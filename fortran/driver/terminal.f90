@@ -1,8 +1,8 @@
 !> Messages and exit statuses: 0 done, 1 no result, 2 bad input.
-module terminal
+module pyroche_terminal
   use, intrinsic :: iso_c_binding, only: c_int
   use, intrinsic :: iso_fortran_env, only: error_unit, output_unit
-  use kinds, only: dp
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: tell, quit, text_of
@@ -52,4 +52,4 @@ contains
     end if
     text = trim(adjustl(buffer(:last)))
   end function text_of
-end module terminal
+end module pyroche_terminal

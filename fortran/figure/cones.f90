@@ -2,9 +2,9 @@
 !>
 !> Each cone runs from the sphere out, or in, to the surface. When the sphere passes through the
 !> field point, the point's own cone has no length, and the infinite potential of its tip drops out.
-module cones
-  use kinds, only: dp
-  use constants, only: pi, unit_sphere_volume
+module pyroche_cones
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi, unit_sphere_volume
   implicit none
   private
   public :: cone_bundle, field_value, cone_potential, mirrored_bundle, fold_mirrors
@@ -141,4 +141,4 @@ contains
     n = size(quarter)
     quarter = whole(:n) + whole(n + 1:2*n) + whole(2*n + 1:3*n) + whole(3*n + 1:)
   end subroutine fold_mirrors
-end module cones
+end module pyroche_cones

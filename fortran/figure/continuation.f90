@@ -1,14 +1,14 @@
 !> Reaching any member of a sequence with no initial guess, by steps in the stretch.
-module continuation
-  use kinds, only: dp
-  use constants, only: pi
-  use equilibria, only: equilibrium
-  use figure_systems, only: condition, given_omega2, given_position
-  use jobs, only: job_control
-  use orbits, only: densities, kepler_separation, mass_fractions, orbit
-  use pair_solver, only: solve_in_harmonics
-  use shapes, only: unit_sphere
-  use status_codes, only: success, not_converged, not_resolved, past_sequence_end
+module pyroche_continuation
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_equilibria, only: equilibrium
+  use pyroche_figure_systems, only: condition, given_omega2, given_position
+  use pyroche_jobs, only: job_control
+  use pyroche_orbits, only: densities, kepler_separation, mass_fractions, orbit
+  use pyroche_pair_solver, only: solve_in_harmonics
+  use pyroche_shapes, only: unit_sphere
+  use pyroche_status_codes, only: success, not_converged, not_resolved, past_sequence_end
   implicit none
   private
   public :: distant_spheres, reach_stretch, reach_omega2, safe_stride, elasticity
@@ -193,4 +193,4 @@ contains
 
     has_full_lobe = any(pair%survey%tip_gravity < full_lobe_gravity)
   end function has_full_lobe
-end module continuation
+end module pyroche_continuation

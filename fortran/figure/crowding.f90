@@ -6,9 +6,9 @@
 !>
 !> and the azimuth is kept. A sharp tip is a singularity just beyond t = 0, which this map sends far
 !> away. At the Roche limit it needs about half the degree that a conformal map would.
-module crowding
-  use kinds, only: dp
-  use constants, only: pi
+module pyroche_crowding
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
   implicit none
   private
   public :: crowded, uncrowded, solid_angle_ratio, convergence_rate
@@ -95,4 +95,4 @@ contains
       sinhc = 1 + sinhc*(z**2*(1.0_dp/(k*(k + 1))))
     end do
   end function sinhc
-end module crowding
+end module pyroche_crowding

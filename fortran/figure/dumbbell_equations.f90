@@ -4,16 +4,16 @@
 !> omega2. The potential's departure from that level is projected onto the harmonic by which each
 !> coefficient moves the surface, and onto a constant. The volume and the condition make up the
 !> count. Symmetry holds the centre of mass, so Newton's spare equation is left empty.
-module dumbbell_equations
-  use kinds, only: dp
-  use constants, only: pi, unit_sphere_volume
-  use dumbbell_potentials, only: ring_potentials, rule_for, surface_rule
-  use dumbbell_surfaces, only: cross_sections, dumbbell_surface, half_widths, ring_set, rings_at, &
-                               volume_rule, wave_numbers
-  use figure_systems, only: condition, figure_system, given_omega2
-  use jobs, only: job_control, is_interrupted
-  use lapack, only: multiply
-  use status_codes, only: success, interrupted, out_of_memory
+module pyroche_dumbbell_equations
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi, unit_sphere_volume
+  use pyroche_dumbbell_potentials, only: ring_potentials, rule_for, surface_rule
+  use pyroche_dumbbell_surfaces, only: cross_sections, dumbbell_surface, half_widths, ring_set, &
+                                       rings_at, volume_rule, wave_numbers
+  use pyroche_figure_systems, only: condition, figure_system, given_omega2
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_lapack, only: multiply
+  use pyroche_status_codes, only: success, interrupted, out_of_memory
   implicit none
   private
   public :: dumbbell_system, system_about, quarter_turn_midpoints
@@ -180,4 +180,4 @@ contains
     gradient = [(2*pi*k(j)*matmul(weights*rings%amplitude(:, j), rings%basis(:, :, j)), &
                  j=1, size(k)), (1 + excess)/surface%half_length]
   end subroutine volume_excess
-end module dumbbell_equations
+end module pyroche_dumbbell_equations

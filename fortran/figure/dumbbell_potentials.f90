@@ -7,11 +7,11 @@
 !> Both integrands are bounded, and smooth except at p. The ranges of theta and phi are cut there,
 !> and Gauss rules crowded toward the cuts. The rule is a product, so the series in theta is summed
 !> once for each ring, and the rings serve every field point of one theta.
-module dumbbell_potentials
-  use kinds, only: dp
-  use constants, only: pi
-  use dumbbell_surfaces, only: dumbbell_surface, ring_set, rings_at, wave_numbers
-  use gauss_legendre, only: gauss_rule
+module pyroche_dumbbell_potentials
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_dumbbell_surfaces, only: dumbbell_surface, ring_set, rings_at, wave_numbers
+  use pyroche_gauss_legendre, only: gauss_rule
   implicit none
   private
   public :: surface_rule, rule_for, ring_potentials
@@ -161,4 +161,4 @@ contains
     potential = sum(total)/2
     gravity = -[sum(by_x), sum(by_y), sum(by_z)]
   end subroutine integrate
-end module dumbbell_potentials
+end module pyroche_dumbbell_potentials

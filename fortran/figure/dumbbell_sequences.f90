@@ -2,15 +2,16 @@
 !>
 !> As the neck thins, omega2 falls to a minimum and then rises a little. The minimum divides the
 !> thick branch from the thin one.
-module dumbbell_sequences
-  use kinds, only: dp
-  use dumbbell_solver, only: bifurcation_omega2, dumbbell_settings, move_to_neck, potential_spread
-  use dumbbells, only: dumbbell
-  use jobs, only: job_control
-  use limits, only: neck_range
-  use memory, only: lapack_bytes, megabyte, room_for
-  use root_finding, only: bracket, root_search
-  use status_codes, only: success, not_resolved, past_sequence_end
+module pyroche_dumbbell_sequences
+  use pyroche_kinds, only: dp
+  use pyroche_dumbbell_solver, only: bifurcation_omega2, dumbbell_settings, move_to_neck, &
+                                     potential_spread
+  use pyroche_dumbbells, only: dumbbell
+  use pyroche_jobs, only: job_control
+  use pyroche_limits, only: neck_range
+  use pyroche_memory, only: lapack_bytes, megabyte, room_for
+  use pyroche_root_finding, only: bracket, root_search
+  use pyroche_status_codes, only: success, not_resolved, past_sequence_end
   implicit none
   private
   public :: solve_dumbbell
@@ -143,4 +144,4 @@ contains
       miss = sqrt(max(0.0_dp, trial%omega2 - slow%omega2)) - sqrt(omega2 - slow%omega2)
     end function miss
   end subroutine search_between
-end module dumbbell_sequences
+end module pyroche_dumbbell_sequences

@@ -1,17 +1,17 @@
 !> The dumb-bell with a given neck, at a given resolution, and the check of its accuracy.
-module dumbbell_solver
-  use kinds, only: dp
-  use constants, only: pi, unit_sphere_volume
-  use dumbbell_equations, only: dumbbell_system, quarter_turn_midpoints, system_about
-  use dumbbell_potentials, only: ring_potentials, rule_for, surface_rule
-  use dumbbell_surfaces, only: dumbbell_surface, ring_set, rings_at
-  use dumbbells, only: dumbbell
-  use figure_systems, only: condition, given_position
-  use jobs, only: job_control
-  use least_squares, only: solve_tall
-  use limits, only: neck_range
-  use newton, only: converge
-  use status_codes, only: success
+module pyroche_dumbbell_solver
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi, unit_sphere_volume
+  use pyroche_dumbbell_equations, only: dumbbell_system, quarter_turn_midpoints, system_about
+  use pyroche_dumbbell_potentials, only: ring_potentials, rule_for, surface_rule
+  use pyroche_dumbbell_surfaces, only: dumbbell_surface, ring_set, rings_at
+  use pyroche_dumbbells, only: dumbbell
+  use pyroche_figure_systems, only: condition, given_position
+  use pyroche_jobs, only: job_control
+  use pyroche_least_squares, only: solve_tall
+  use pyroche_limits, only: neck_range
+  use pyroche_newton, only: converge
+  use pyroche_status_codes, only: success
   implicit none
   private
   public :: dumbbell_settings, move_to_neck, potential_spread
@@ -164,4 +164,4 @@ contains
 
     rule = rule_for(surface, phi, size(surface%coefficients, 1) + 12)
   end function check_rule
-end module dumbbell_solver
+end module pyroche_dumbbell_solver

@@ -8,10 +8,10 @@
 !> sin(theta)^|k_j| times a series of even Gegenbauer polynomials in cos(theta), so that the map is
 !> smooth at the tips, and each term moves the surface by about one spherical harmonic. lambda
 !> crowds the resolution toward the neck.
-module dumbbell_surfaces
-  use kinds, only: dp
-  use constants, only: pi
-  use gauss_legendre, only: gauss_rule
+module pyroche_dumbbell_surfaces
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_gauss_legendre, only: gauss_rule
   implicit none
   private
   public :: dumbbell_surface, ring_set, rings_at, wave_numbers, axial_map, inverse_axial_map
@@ -142,4 +142,4 @@ contains
     rings = rings_at(surface, pi*(1 + nodes)/4)
     weights = -pi/2*weights*rings%x_slope
   end subroutine volume_rule
-end module dumbbell_surfaces
+end module pyroche_dumbbell_surfaces

@@ -3,12 +3,12 @@
 !>
 !> The triangles depend on the number of tiles alone, the vertices are smooth in the surface, and
 !> the mesh is its own mirror image in x, y and z.
-module dumbbell_tilings
-  use kinds, only: dp
-  use constants, only: pi, unit_sphere_volume
-  use dumbbell_surfaces, only: axial_map, dumbbell_surface, inverse_axial_map, ring_set, rings_at, &
-                               wave_numbers
-  use tilings, only: enclosed_volume
+module pyroche_dumbbell_tilings
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi, unit_sphere_volume
+  use pyroche_dumbbell_surfaces, only: axial_map, dumbbell_surface, inverse_axial_map, ring_set, &
+                                       rings_at, wave_numbers
+  use pyroche_tilings, only: enclosed_volume
   implicit none
   private
   public :: ring_layout, tile_dumbbell, ring_points
@@ -99,4 +99,4 @@ contains
       end do
     end do
   end subroutine join_rings
-end module dumbbell_tilings
+end module pyroche_dumbbell_tilings

@@ -1,10 +1,10 @@
 !> A solved dumb-bell, and the properties that follow from its surface.
-module dumbbells
-  use kinds, only: dp
-  use constants, only: pi, unit_sphere_volume
-  use dumbbell_surfaces, only: cross_sections, dumbbell_surface, half_widths, ring_set, rings_at, &
-                               volume_rule, wave_numbers
-  use root_finding, only: bracket, root_search
+module pyroche_dumbbells
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi, unit_sphere_volume
+  use pyroche_dumbbell_surfaces, only: cross_sections, dumbbell_surface, half_widths, ring_set, &
+                                       rings_at, volume_rule, wave_numbers
+  use pyroche_root_finding, only: bracket, root_search
   implicit none
   private
   public :: dumbbell, dumbbell_properties, properties_of
@@ -105,4 +105,4 @@ contains
       slope_at = slopes(1, axis)
     end function slope_at
   end function widest
-end module dumbbells
+end module pyroche_dumbbells

@@ -4,16 +4,17 @@
 !> equation for each of its unknowns, which makes its surface an equipotential, and one that keeps
 !> its centre of mass at its origin. A last equation picks the member of the sequence. That is one
 !> more equation than there are unknowns, since action and reaction make one of them redundant.
-module equations
-  use kinds, only: dp
-  use constants, only: pi
-  use cones, only: cone_bundle, cone_potential, field_value, fold_mirrors, mirrored_bundle
-  use figure_systems, only: condition, figure_system, given_omega2
-  use jobs, only: job_control, is_interrupted
-  use orbits, only: field_from_outside, mean_radii, orbit, outside_field, seen_from_companion
-  use shapes, only: largest_radius
-  use status_codes, only: success, interrupted, out_of_memory
-  use surfaces, only: any_surface, surface
+module pyroche_equations
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_cones, only: cone_bundle, cone_potential, field_value, fold_mirrors, mirrored_bundle
+  use pyroche_figure_systems, only: condition, figure_system, given_omega2
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_orbits, only: field_from_outside, mean_radii, orbit, outside_field, &
+                            seen_from_companion
+  use pyroche_shapes, only: largest_radius
+  use pyroche_status_codes, only: success, interrupted, out_of_memory
+  use pyroche_surfaces, only: any_surface, surface
   implicit none
   private
   public :: pair_system
@@ -247,4 +248,4 @@ contains
     span = [1, size(system%body(k)%it%unknowns)]
     if (k == 2) span = span + size(system%body(1)%it%unknowns)
   end function columns_of
-end module equations
+end module pyroche_equations

@@ -1,10 +1,10 @@
 !> A solved pair, and the properties that follow from its shapes.
-module equilibria
-  use kinds, only: dp
-  use constants, only: pi, unit_sphere_volume
-  use cones, only: cone_bundle
-  use orbits, only: densities, masses, mean_radii, orbit
-  use shapes, only: body_cones, body_shape, tip_radius
+module pyroche_equilibria
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi, unit_sphere_volume
+  use pyroche_cones, only: cone_bundle
+  use pyroche_orbits, only: densities, masses, mean_radii, orbit
+  use pyroche_shapes, only: body_cones, body_shape, tip_radius
   implicit none
   private
   public :: equilibrium, surface_survey
@@ -92,4 +92,4 @@ contains
 
     volume_scale = (unit_sphere_volume*sum(mean_radii(pair%orbit)**3))**(5.0_dp/3)
   end function volume_scale
-end module equilibria
+end module pyroche_equilibria

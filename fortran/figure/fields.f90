@@ -1,15 +1,15 @@
 !> The potential of a solved pair anywhere in space: inside, outside or on either body.
-module fields
-  use kinds, only: dp
-  use cones, only: field_value
-  use equilibria, only: equilibrium
-  use crowding, only: crowded
-  use jobs, only: job_control, is_interrupted
-  use memory, only: lapack_bytes, megabyte, room_for, thread_bytes
-  use orbits, only: field_from_outside, outside_field, seen_from_companion
-  use polar_cones, only: centre_on_ring, polar_layout, polar_layout_for, ring_field
-  use shapes, only: body_shape, radii_along
-  use status_codes, only: success
+module pyroche_fields
+  use pyroche_kinds, only: dp
+  use pyroche_cones, only: field_value
+  use pyroche_equilibria, only: equilibrium
+  use pyroche_crowding, only: crowded
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_memory, only: lapack_bytes, megabyte, room_for, thread_bytes
+  use pyroche_orbits, only: field_from_outside, outside_field, seen_from_companion
+  use pyroche_polar_cones, only: centre_on_ring, polar_layout, polar_layout_for, ring_field
+  use pyroche_shapes, only: body_shape, radii_along
+  use pyroche_status_codes, only: success
   implicit none
   private
   public :: pair_field
@@ -76,4 +76,4 @@ contains
     call centre_on_ring(layout, body, on_ring(1, 1))
     call ring_field(layout, azimuth, radius(1), norm2(point), field)
   end subroutine body_field
-end module fields
+end module pyroche_fields

@@ -1,7 +1,7 @@
 !> What Newton's method needs of the equations of a rotating figure.
-module figure_systems
-  use kinds, only: dp
-  use jobs, only: job_control
+module pyroche_figure_systems
+  use pyroche_kinds, only: dp
+  use pyroche_jobs, only: job_control
   implicit none
   private
   public :: figure_system, condition
@@ -66,4 +66,4 @@ module figure_systems
       integer, intent(out) :: status
     end subroutine lineariser
   end interface
-end module figure_systems
+end module pyroche_figure_systems

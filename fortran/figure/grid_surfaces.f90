@@ -1,15 +1,15 @@
 !> The surface of Gnat & Sari (2010): its unknowns are the radii along equal-area directions,
 !> which serve both as the nodes and as the cones.
-module grid_surfaces
-  use kinds, only: dp
-  use constants, only: pi
-  use cones, only: cone_bundle, cone_potential, field_value, fold_mirrors, mirrored_bundle
-  use crowding, only: crowded, solid_angle_ratio
-  use harmonics, only: first_term, harmonic_basis, harmonic_table, term_count
-  use jobs, only: job_control, is_interrupted
-  use least_squares, only: solve_tall
-  use shapes, only: body_shape, radii_along, series_along, tip_radius
-  use surfaces, only: surface
+module pyroche_grid_surfaces
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_cones, only: cone_bundle, cone_potential, field_value, fold_mirrors, mirrored_bundle
+  use pyroche_crowding, only: crowded, solid_angle_ratio
+  use pyroche_harmonics, only: first_term, harmonic_basis, harmonic_table, term_count
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_least_squares, only: solve_tall
+  use pyroche_shapes, only: body_shape, radii_along, series_along, tip_radius
+  use pyroche_surfaces, only: surface
   implicit none
   private
   public :: grid_size, grid_directions, make_grid_surface, fit_shape_to_grid
@@ -172,4 +172,4 @@ contains
       equations(first:last, :) = sqrt(self%node_weights(1))*transpose(at_nodes(:, first:last))
     end do
   end subroutine project
-end module grid_surfaces
+end module pyroche_grid_surfaces

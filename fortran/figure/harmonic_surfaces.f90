@@ -1,15 +1,16 @@
 !> The default surface: its unknowns are the coefficients of a harmonic shape.
-module harmonic_surfaces
-  use kinds, only: dp
-  use constants, only: pi
-  use cones, only: field_value
-  use crowding, only: solid_angle_ratio, uncrowded
-  use harmonics, only: harmonic_basis, harmonic_table, midpoint_azimuths, quarter_rule
-  use jobs, only: job_control, is_interrupted
-  use lapack, only: multiply
-  use polar_cones, only: centre_on_ring, polar_layout, polar_layout_for, ring_field, ring_jacobian
-  use shapes, only: body_shape, radii_from_series
-  use surfaces, only: surface
+module pyroche_harmonic_surfaces
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_cones, only: field_value
+  use pyroche_crowding, only: solid_angle_ratio, uncrowded
+  use pyroche_harmonics, only: harmonic_basis, harmonic_table, midpoint_azimuths, quarter_rule
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_lapack, only: multiply
+  use pyroche_polar_cones, only: centre_on_ring, polar_layout, polar_layout_for, ring_field, &
+                                 ring_jacobian
+  use pyroche_shapes, only: body_shape, radii_from_series
+  use pyroche_surfaces, only: surface
   implicit none
   private
   public :: harmonic_surface, make_harmonic_surface
@@ -143,4 +144,4 @@ contains
     end do
     call multiply("TT", weighted, at_nodes, equations)
   end subroutine project
-end module harmonic_surfaces
+end module pyroche_harmonic_surfaces

@@ -3,10 +3,10 @@
 !> A body that is mirrored in y and in z needs only cos(m phi) with even m, where phi runs from y
 !> to z. The terms are ordered by m, then by degree, and each has a mean square of one on the
 !> crowded sphere.
-module harmonics
-  use kinds, only: dp
-  use constants, only: pi
-  use gauss_legendre, only: gauss_rule
+module pyroche_harmonics
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_gauss_legendre, only: gauss_rule
   implicit none
   private
   public :: harmonic_basis, term_count, first_term
@@ -130,4 +130,4 @@ contains
     points = ring_directions(x, midpoint_azimuths(spokes))
     weights = [((ring_weights(ring)/(2*spokes), spoke=1, spokes), ring=1, rings)]
   end subroutine quarter_rule
-end module harmonics
+end module pyroche_harmonics

@@ -2,17 +2,17 @@
 !>
 !> Each is the first zero of a margin, which is positive before it. A failure of Newton's method is
 !> never taken for one.
-module landmarks
-  use kinds, only: dp
-  use continuation, only: elasticity, full_lobe_gravity, reach_stretch, rough_tolerance, &
-                          safe_stride, shortest_stride
-  use equilibria, only: equilibrium
-  use figure_systems, only: condition, given_position
-  use grid_surfaces, only: grid_size
-  use jobs, only: job_control
-  use pair_solver, only: solve_on_grid
-  use root_finding, only: bracket, root_search
-  use status_codes, only: success, interrupted, out_of_memory
+module pyroche_landmarks
+  use pyroche_kinds, only: dp
+  use pyroche_continuation, only: elasticity, full_lobe_gravity, reach_stretch, rough_tolerance, &
+                                  safe_stride, shortest_stride
+  use pyroche_equilibria, only: equilibrium
+  use pyroche_figure_systems, only: condition, given_position
+  use pyroche_grid_surfaces, only: grid_size
+  use pyroche_jobs, only: job_control
+  use pyroche_pair_solver, only: solve_on_grid
+  use pyroche_root_finding, only: bracket, root_search
+  use pyroche_status_codes, only: success, interrupted, out_of_memory
   implicit none
   private
   public :: landmark, reach_limit, reach_far_end
@@ -166,4 +166,4 @@ contains
       member%margin = min(member%margin, member%pair%orbit%omega2/settings%least_omega2 - 1)
     end if
   end subroutine move
-end module landmarks
+end module pyroche_landmarks

@@ -1,6 +1,6 @@
 !> The inputs that the solver is made for. The driver and Python both check against these.
-module limits
-  use kinds, only: dp
+module pyroche_limits
+  use pyroche_kinds, only: dp
   implicit none
   private
 
@@ -17,4 +17,4 @@ module limits
 
   !> From the thinnest neck of a dumb-bell to the bifurcation from the Jacobi ellipsoids.
   real(dp), parameter, public :: neck_range(2) = [0.02_dp, 0.70004093986945_dp]
-end module limits
+end module pyroche_limits

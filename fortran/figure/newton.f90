@@ -1,10 +1,10 @@
 !> The safeguarded least-squares Newton method, for pairs and dumb-bells.
-module newton
-  use kinds, only: dp
-  use figure_systems, only: condition, figure_system
-  use jobs, only: job_control
-  use least_squares, only: solve_one_over
-  use status_codes, only: success, not_converged, out_of_memory
+module pyroche_newton
+  use pyroche_kinds, only: dp
+  use pyroche_figure_systems, only: condition, figure_system
+  use pyroche_jobs, only: job_control
+  use pyroche_least_squares, only: solve_one_over
+  use pyroche_status_codes, only: success, not_converged, out_of_memory
   implicit none
   private
   public :: newton_step, find_step, converge
@@ -113,4 +113,4 @@ contains
 
     sharpness = min(1.0_dp, max(1.0e-3_dp, abs(elasticity)))
   end function sharpness
-end module newton
+end module pyroche_newton

@@ -2,10 +2,10 @@
 !>
 !> G = 1, the primary's density is 1, and its volume is that of the unit sphere. Each body has a
 !> frame of its own, in units of its mean radius, with +x toward the other.
-module orbits
-  use kinds, only: dp
-  use constants, only: unit_sphere_volume
-  use cones, only: field_value
+module pyroche_orbits
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: unit_sphere_volume
+  use pyroche_cones, only: field_value
   implicit none
   private
   public :: orbit, densities, mean_radii, masses, mass_fractions, kepler_separation, kepler_ratio
@@ -101,4 +101,4 @@ contains
     field%by_separation = field%by_companion*companion%gravity(1)/radii(3 - k) &
                           - pair%omega2*from_axis(1)*axis_by_separation/density(k)
   end function field_from_outside
-end module orbits
+end module pyroche_orbits

@@ -1,22 +1,22 @@
 !> Newton's method from a nearby pair, on either surface.
-module pair_solver
-  use kinds, only: dp
-  use constants, only: pi
-  use equations, only: pair_system
-  use equilibria, only: equilibrium
-  use figure_systems, only: condition, given_omega2
-  use grid_surfaces, only: fit_shape_to_grid, make_grid_surface
-  use harmonic_surfaces, only: make_harmonic_surface
-  use harmonics, only: harmonic_basis, term_count
-  use jobs, only: job_control
-  use limits, only: default_tolerance
-  use memory, only: lapack_bytes, megabyte, room_for, thread_bytes
-  use newton, only: converge
-  use orbits, only: densities
-  use resolution, only: cone_counts, next_basis
-  use shapes, only: principal_radii, resampled
-  use status_codes, only: success, not_converged, not_resolved
-  use surveys, only: survey_surfaces
+module pyroche_pair_solver
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_equations, only: pair_system
+  use pyroche_equilibria, only: equilibrium
+  use pyroche_figure_systems, only: condition, given_omega2
+  use pyroche_grid_surfaces, only: fit_shape_to_grid, make_grid_surface
+  use pyroche_harmonic_surfaces, only: make_harmonic_surface
+  use pyroche_harmonics, only: harmonic_basis, term_count
+  use pyroche_jobs, only: job_control
+  use pyroche_limits, only: default_tolerance
+  use pyroche_memory, only: lapack_bytes, megabyte, room_for, thread_bytes
+  use pyroche_newton, only: converge
+  use pyroche_orbits, only: densities
+  use pyroche_resolution, only: cone_counts, next_basis
+  use pyroche_shapes, only: principal_radii, resampled
+  use pyroche_status_codes, only: success, not_converged, not_resolved
+  use pyroche_surveys, only: survey_surfaces
   implicit none
   private
   public :: system_from, solve_in_harmonics, solve_on_grid
@@ -140,4 +140,4 @@ contains
     pair%stretch = system%position()
     if (wanted%given == given_omega2) pair%orbit%omega2 = wanted%value
   end subroutine take_orbit
-end module pair_solver
+end module pyroche_pair_solver

@@ -4,15 +4,15 @@
 !> once the sphere through the surface beneath that point is taken out. Points on one ring about
 !> the x axis see the same layout, turned, so they share one table of Legendre functions; and the
 !> layout is its own mirror image, so the table covers half of it.
-module polar_cones
-  use kinds, only: dp
-  use constants, only: pi
-  use cones, only: cone_bundle, cone_potential, field_value
-  use gauss_legendre, only: gauss_rule
-  use crowding, only: solid_angle_ratio, uncrowded
-  use harmonics, only: azimuth_table, first_term, harmonic_basis, legendre_table, term_count
-  use lapack, only: multiply
-  use shapes, only: body_shape, radii_from_series
+module pyroche_polar_cones
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_cones, only: cone_bundle, cone_potential, field_value
+  use pyroche_gauss_legendre, only: gauss_rule
+  use pyroche_crowding, only: solid_angle_ratio, uncrowded
+  use pyroche_harmonics, only: azimuth_table, first_term, harmonic_basis, legendre_table, term_count
+  use pyroche_lapack, only: multiply
+  use pyroche_shapes, only: body_shape, radii_from_series
   implicit none
   private
   public :: polar_layout, polar_layout_for, centre_on_ring, ring_field, ring_jacobian
@@ -143,4 +143,4 @@ contains
       call multiply("TN", layout%legendre(:, first:last), by_order, jacobian(first:last, :))
     end do
   end subroutine ring_jacobian
-end module polar_cones
+end module pyroche_polar_cones

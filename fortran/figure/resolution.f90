@@ -1,11 +1,11 @@
 !> How finely each body is described: its harmonics, their crowding, and its cones.
-module resolution
-  use kinds, only: dp
-  use crowding, only: convergence_rate, least_crowding, most_crowding
-  use equilibria, only: equilibrium, gap, surface_survey
-  use harmonics, only: harmonic_basis
-  use orbits, only: densities, mean_radii
-  use shapes, only: principal_radii
+module pyroche_resolution
+  use pyroche_kinds, only: dp
+  use pyroche_crowding, only: convergence_rate, least_crowding, most_crowding
+  use pyroche_equilibria, only: equilibrium, gap, surface_survey
+  use pyroche_harmonics, only: harmonic_basis
+  use pyroche_orbits, only: densities, mean_radii
+  use pyroche_shapes, only: principal_radii
   implicit none
   private
   public :: next_basis, cone_counts
@@ -79,4 +79,4 @@ contains
       counts(2) = max(basis%order/2 + 2, ceiling(-digits/(2*log(flattening))), basis%degree/6 + 2)
     end associate
   end function cone_counts
-end module resolution
+end module pyroche_resolution

@@ -2,12 +2,12 @@
 !>
 !> The series is for 1/r^2, not r. An ellipsoid then ends at degree two, and the higher terms have
 !> only the departure from it to describe.
-module shapes
-  use kinds, only: dp
-  use constants, only: pi
-  use cones, only: cone_bundle, mirrored_bundle
-  use crowding, only: crowded, solid_angle_ratio, uncrowded
-  use harmonics, only: harmonic_basis, harmonic_table, quarter_rule, term_count
+module pyroche_shapes
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_cones, only: cone_bundle, mirrored_bundle
+  use pyroche_crowding, only: crowded, solid_angle_ratio, uncrowded
+  use pyroche_harmonics, only: harmonic_basis, harmonic_table, quarter_rule, term_count
   implicit none
   private
   public :: body_shape, unit_sphere, radii_from_series, series_along, radii_along, tip_radius
@@ -103,4 +103,4 @@ contains
     weights = pi*weights*solid_angle_ratio(body%basis%crowding, points(:, 1))
     bundle = mirrored_bundle(axes, weights, radii_along(body, axes))
   end function body_cones
-end module shapes
+end module pyroche_shapes

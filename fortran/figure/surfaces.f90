@@ -2,9 +2,9 @@
 !>
 !> Lengths are in the body's mean radius, +x points to its companion, and only the quarter with
 !> y, z >= 0 is held. Derivatives are stored as (unknown, quantity).
-module surfaces
-  use kinds, only: dp
-  use jobs, only: job_control
+module pyroche_surfaces
+  use pyroche_kinds, only: dp
+  use pyroche_jobs, only: job_control
   implicit none
   private
   public :: surface, any_surface
@@ -69,4 +69,4 @@ module surfaces
       real(dp), intent(out) :: equations(:, :)
     end subroutine project_
   end interface
-end module surfaces
+end module pyroche_surfaces

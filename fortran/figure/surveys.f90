@@ -1,16 +1,17 @@
 !> The accuracy check: the potential at surface points that were not solved for, by a finer
 !> quadrature than the solver's.
-module surveys
-  use kinds, only: dp
-  use constants, only: pi, unit_sphere_volume
-  use cones, only: cone_bundle, cone_potential, field_value
-  use equilibria, only: equilibrium, surface_survey
-  use crowding, only: uncrowded
-  use harmonics, only: ring_directions
-  use orbits, only: densities, field_from_outside, mean_radii, outside_field, seen_from_companion
-  use polar_cones, only: centre_on_ring, polar_layout, polar_layout_for, ring_field
-  use resolution, only: cone_counts
-  use shapes, only: body_cones, radii_along
+module pyroche_surveys
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi, unit_sphere_volume
+  use pyroche_cones, only: cone_bundle, cone_potential, field_value
+  use pyroche_equilibria, only: equilibrium, surface_survey
+  use pyroche_crowding, only: uncrowded
+  use pyroche_harmonics, only: ring_directions
+  use pyroche_orbits, only: densities, field_from_outside, mean_radii, outside_field, &
+                            seen_from_companion
+  use pyroche_polar_cones, only: centre_on_ring, polar_layout, polar_layout_for, ring_field
+  use pyroche_resolution, only: cone_counts
+  use pyroche_shapes, only: body_cones, radii_along
   implicit none
   private
   public :: survey_surfaces
@@ -105,4 +106,4 @@ contains
       end do
     end associate
   end subroutine surface_field
-end module surveys
+end module pyroche_surveys

@@ -1,11 +1,11 @@
 !> Triangle meshes of equilibrium shapes.
-module tilings
-  use kinds, only: dp
-  use constants, only: unit_sphere_volume
-  use edge_flips, only: flip_concave_edges, six_volumes
-  use geodesic, only: geodesic_sphere
-  use memory, only: megabyte, room_for
-  use shapes, only: body_shape, principal_radii, radii_along
+module pyroche_tilings
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: unit_sphere_volume
+  use pyroche_edge_flips, only: flip_concave_edges, six_volumes
+  use pyroche_geodesic, only: geodesic_sphere
+  use pyroche_memory, only: megabyte, room_for
+  use pyroche_shapes, only: body_shape, principal_radii, radii_along
   implicit none
   private
   public :: tile_body, room_for_tiling, enclosed_volume
@@ -62,4 +62,4 @@ contains
                                     vertices(:, triangles(3, i)))/6
     end do
   end function enclosed_volume
-end module tilings
+end module pyroche_tilings

@@ -1,9 +1,9 @@
 !> The light of a convex body, which needs only the normals and the areas of its facets.
-module convex_light
-  use kinds, only: dp
-  use hapke, only: hapke_law, hapke_scattering
-  use jobs, only: is_interrupted, job_control
-  use vectors, only: angle_between
+module pyroche_convex_light
+  use pyroche_kinds, only: dp
+  use pyroche_hapke, only: hapke_law, hapke_scattering
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_vectors, only: angle_between
   implicit none
   private
   public :: facet_light, render_convex
@@ -90,4 +90,4 @@ contains
     end do
     total = sum(parts)
   end function total
-end module convex_light
+end module pyroche_convex_light

@@ -3,10 +3,10 @@
 !> The body is mapped to a unit sphere, and the lune that is both seen and lit is summed by Gauss's
 !> rule in latitude and longitude. Longitude is measured by u = tan(theta/4), which is almost as
 !> even as theta and needs no trigonometry. Views are taken many at a time, in loops that vectorise.
-module ellipsoid_light
-  use kinds, only: dp
-  use constants, only: pi
-  use gauss_legendre, only: gauss_rule
+module pyroche_ellipsoid_light
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_gauss_legendre, only: gauss_rule
   implicit none
   private
   public :: lune_rule, prepare_lune_rule, whole_fluxes, quarter_tangent
@@ -116,4 +116,4 @@ contains
     cosine = 1 - (u*rate)**2/2
     sine = u*(1 - u**2)*rate**2/4
   end subroutine on_circle
-end module ellipsoid_light
+end module pyroche_ellipsoid_light

@@ -2,9 +2,9 @@
 !>
 !> This is the box search of Kovacs, Zucker & Mazeh (2002, A&A 391, 369), on sums that already allow
 !> for the dip's shape and for whatever else is fitted to the data.
-module event_folds
-  use kinds, only: dp
-  use jobs, only: is_interrupted, job_control
+module pyroche_event_folds
+  use pyroche_kinds, only: dp
+  use pyroche_jobs, only: is_interrupted, job_control
   implicit none
   private
   public :: fold_dips
@@ -66,4 +66,4 @@ contains
     gain = gains(best)*share
     phase = (best + 1.0_dp)/bins
   end subroutine fold
-end module event_folds
+end module pyroche_event_folds

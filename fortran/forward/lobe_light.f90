@@ -4,13 +4,13 @@
 !> centres on the sky. Along such a line the other lobe's outline is known exactly. The edge of its
 !> shadow, and the curve where the two surfaces meet, are interpolated between the ends of a cell.
 !> The flux is thus continuous in the shape and the view, and its error is of second order.
-module lobe_light
-  use kinds, only: dp
-  use constants, only: pi
-  use gauss_legendre, only: gauss_rule
-  use hapke, only: hapke_law, hapke_scattering
-  use jobs, only: is_interrupted, job_control
-  use vectors, only: angle_between, cross
+module pyroche_lobe_light
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_gauss_legendre, only: gauss_rule
+  use pyroche_hapke, only: hapke_law, hapke_scattering
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_vectors, only: angle_between, cross
   implicit none
   private
   public :: render_lobes
@@ -276,4 +276,4 @@ contains
 
     unit = vector*(1/sqrt(sum(vector**2)))
   end function unit
-end module lobe_light
+end module pyroche_lobe_light

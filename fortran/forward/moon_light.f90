@@ -6,15 +6,15 @@
 !> fluxes are continuous in the shapes, the places and the view. The Sun is a point.
 !>
 !> A point of an arc is given by u = tan(theta/4), with theta from the middle of the lune.
-module moon_light
-  use kinds, only: dp
-  use constants, only: pi
-  use ellipsoid_light, only: lune_rule, most_order, prepare_lune_rule, quarter_tangent, &
-                             sun_offset, views_at_once, whole_fluxes
-  use gauss_legendre, only: gauss_rule
-  use hapke, only: hapke_law, hapke_scattering
-  use jobs, only: is_interrupted, job_control
-  use vectors, only: angle_between, cross
+module pyroche_moon_light
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_ellipsoid_light, only: lune_rule, most_order, prepare_lune_rule, quarter_tangent, &
+                                     sun_offset, views_at_once, whole_fluxes
+  use pyroche_gauss_legendre, only: gauss_rule
+  use pyroche_hapke, only: hapke_law, hapke_scattering
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_vectors, only: angle_between, cross
   implicit none
   private
   public :: render_moon
@@ -302,4 +302,4 @@ contains
     end do
     light = body%volume*[sum(sums(:n, 1)), sum(sums(:n, 2))]
   end function arc_light
-end module moon_light
+end module pyroche_moon_light

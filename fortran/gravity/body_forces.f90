@@ -1,11 +1,11 @@
 !> The moments of a body's mass, and of the gravity that acts on it, with G = 1.
-module body_forces
-  use cross_sections, only: integrate_beyond
-  use jobs, only: is_interrupted, job_control
-  use kinds, only: dp
-  use status_codes, only: interrupted, success
-  use surface_rules, only: make_rule, surface_rule, vector_area
-  use surface_sums, only: external_sums, own_sums
+module pyroche_body_forces
+  use pyroche_cross_sections, only: integrate_beyond
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_kinds, only: dp
+  use pyroche_status_codes, only: interrupted, success
+  use pyroche_surface_rules, only: make_rule, surface_rule, vector_area
+  use pyroche_surface_sums, only: external_sums, own_sums
   implicit none
   private
   public :: mass_moments, gravity_moments
@@ -95,4 +95,4 @@ contains
       virial(i, i) = virial(i, i) - energy
     end do
   end function external_virial
-end module body_forces
+end module pyroche_body_forces

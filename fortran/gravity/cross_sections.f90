@@ -2,10 +2,10 @@
 !>
 !> Each volume integral is written as the flux of a field that has no x component. The plane
 !> itself then adds nothing, and only the body's own surface is needed.
-module cross_sections
-  use adjacency, only: next_corner, previous_corner
-  use kinds, only: dp
-  use surface_rules, only: surface_rule, vector_area
+module pyroche_cross_sections
+  use pyroche_adjacency, only: next_corner, previous_corner
+  use pyroche_kinds, only: dp
+  use pyroche_surface_rules, only: surface_rule, vector_area
   implicit none
   private
   public :: integrate_beyond
@@ -85,4 +85,4 @@ contains
     share = product(fractions)*means(tip)
     if (.not. beyond(lone)) share = means(values) - share
   end function means_beyond
-end module cross_sections
+end module pyroche_cross_sections

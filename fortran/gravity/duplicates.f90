@@ -1,7 +1,7 @@
 !> Finding the corners and edges that triangles share, from their coordinates alone.
-module duplicates
-  use kinds, only: dp
-  use sorting, only: sort_by_key
+module pyroche_duplicates
+  use pyroche_kinds, only: dp
+  use pyroche_sorting, only: sort_by_key
   implicit none
   private
   public :: number_distinct
@@ -34,4 +34,4 @@ contains
     end do
     examples = order(:distinct)
   end subroutine number_distinct
-end module duplicates
+end module pyroche_duplicates

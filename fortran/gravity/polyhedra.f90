@@ -4,14 +4,14 @@
 !> less the sum over edges of E r L. Here h = n.r, omega is the face's solid angle, L is the
 !> potential of the edge as a wire, and E sums n m' over the edge's faces, with m the normal of
 !> the edge in the face's plane. Each face counts in proportion to the step in density across it.
-module polyhedra
-  use adjacency, only: next_corner
-  use constants, only: pi
-  use duplicates, only: number_distinct
-  use jobs, only: is_interrupted, job_control
-  use kinds, only: dp
-  use status_codes, only: interrupted, out_of_memory, success
-  use vectors, only: cross
+module pyroche_polyhedra
+  use pyroche_adjacency, only: next_corner
+  use pyroche_constants, only: pi
+  use pyroche_duplicates, only: number_distinct
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_kinds, only: dp
+  use pyroche_status_codes, only: interrupted, out_of_memory, success
+  use pyroche_vectors, only: cross
   implicit none
   private
   public :: polyhedron_field
@@ -285,4 +285,4 @@ contains
     odd_series = c(0) + s2*(c(2) + s2*(c(4) + s2*(c(6) + s2*(c(8) + s2*c(10))))) &
                  + s*(c(1) + s2*(c(3) + s2*(c(5) + s2*(c(7) + s2*c(9)))))
   end function odd_series
-end module polyhedra
+end module pyroche_polyhedra

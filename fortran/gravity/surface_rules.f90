@@ -1,10 +1,10 @@
 !> Quadrature over a surface at the midpoints of its edges, which is exact for quadratics.
-module surface_rules
-  use adjacency, only: next_corner, previous_corner
-  use duplicates, only: number_distinct
-  use kinds, only: dp
-  use status_codes, only: out_of_memory, success
-  use vectors, only: cross
+module pyroche_surface_rules
+  use pyroche_adjacency, only: next_corner, previous_corner
+  use pyroche_duplicates, only: number_distinct
+  use pyroche_kinds, only: dp
+  use pyroche_status_codes, only: out_of_memory, success
+  use pyroche_vectors, only: cross
   implicit none
   private
   public :: surface_rule, make_rule, vector_area
@@ -97,4 +97,4 @@ contains
       end do
     end do
   end subroutine place_nodes
-end module surface_rules
+end module pyroche_surface_rules

@@ -5,10 +5,10 @@
 !>   1 to 3:  r n dS, whose gradient gives the tensor of gravitational energy;
 !>   4 and 5: -(d_y, d_z) n_x dS/(r + |d_x|), a field across x whose divergence is gravity along x;
 !>   6:       -d.n dS/(2r), the potential taken as positive.
-module surface_sums
-  use jobs, only: is_interrupted, job_control
-  use kinds, only: dp
-  use surface_rules, only: surface_rule
+module pyroche_surface_sums
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_kinds, only: dp
+  use pyroche_surface_rules, only: surface_rule
   implicit none
   private
   public :: own_sums, external_sums
@@ -117,4 +117,4 @@ contains
     end do
     sums = [sx, sy, sz, vy, vz, potential/2]
   end function sums_at
-end module surface_sums
+end module pyroche_surface_sums

@@ -1,7 +1,7 @@
 !> Cutting a tile into convex pieces along the lines where other tiles pass through it.
-module tile_cuts
-  use kinds, only: dp
-  use vectors, only: cross
+module pyroche_tile_cuts
+  use pyroche_kinds, only: dp
+  use pyroche_vectors, only: cross
   implicit none
   private
   public :: piece, cut_pieces, unit_normal
@@ -140,4 +140,4 @@ contains
     end do
     clipped = kept(:, :n)
   end function clipped
-end module tile_cuts
+end module pyroche_tile_cuts

@@ -2,12 +2,12 @@
 !>
 !> Tiles are cut where other parts pass through them, so that each piece lies wholly inside or
 !> outside each part. A point inside several parts belongs to the one with the lowest number.
-module unions
-  use jobs, only: is_interrupted, job_control
-  use kinds, only: dp
-  use status_codes, only: interrupted, success
-  use tile_cuts, only: cut_pieces, piece, unit_normal
-  use vectors, only: screen_axes
+module pyroche_unions
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_kinds, only: dp
+  use pyroche_status_codes, only: interrupted, success
+  use pyroche_tile_cuts, only: cut_pieces, piece, unit_normal
+  use pyroche_vectors, only: screen_axes
   implicit none
   private
   public :: unite
@@ -211,4 +211,4 @@ contains
       sources(:, total) = source
     end do
   end subroutine add_fan
-end module unions
+end module pyroche_unions

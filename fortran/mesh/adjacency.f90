@@ -2,7 +2,7 @@
 !>
 !> Edge e of a tile runs from its corner e to the next. It is numbered 3 (tile - 1) + e, and its
 !> twin is the edge of the neighbouring tile that runs the other way.
-module adjacency
+module pyroche_adjacency
   implicit none
   private
   public :: twin_edges, label_parts
@@ -78,4 +78,4 @@ contains
       end do
     end do
   end function label_parts
-end module adjacency
+end module pyroche_adjacency

@@ -1,7 +1,7 @@
 !> Tiles on a convex surface make a convex mesh only if each pair takes the right diagonal.
-module edge_flips
-  use kinds, only: dp
-  use adjacency, only: next_corner, previous_corner, twin_edges
+module pyroche_edge_flips
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner, previous_corner, twin_edges
   implicit none
   private
   public :: flip_concave_edges, six_volumes
@@ -84,4 +84,4 @@ contains
     six_volumes = a(1)*(b(2)*c(3) - b(3)*c(2)) + a(2)*(b(3)*c(1) - b(1)*c(3)) &
                   + a(3)*(b(1)*c(2) - b(2)*c(1))
   end function six_volumes
-end module edge_flips
+end module pyroche_edge_flips

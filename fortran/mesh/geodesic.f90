@@ -1,7 +1,7 @@
 !> An even tiling of the sphere: an icosahedron with each face cut into frequency^2 tiles. It is its
 !> own mirror image in x, y and z.
-module geodesic
-  use kinds, only: dp
+module pyroche_geodesic
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: frequency_for, geodesic_sphere
@@ -81,4 +81,4 @@ contains
       vertex = used
     end select
   end subroutine number_vertex
-end module geodesic
+end module pyroche_geodesic

@@ -1,8 +1,8 @@
 !> Axis-aligned boxes in blocks that fill vector registers, and a two-level index of many.
-module boxes
+module pyroche_boxes
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use patches, only: patch_size, slot_bits
+  use pyroche_kinds, only: dp
+  use pyroche_patches, only: patch_size, slot_bits
   implicit none
   private
   public :: box_block, box_index, overlapping, enclose_block
@@ -160,4 +160,4 @@ contains
 
     blocks_for = (count + patch_size - 1)/patch_size
   end function blocks_for
-end module boxes
+end module pyroche_boxes

@@ -1,6 +1,6 @@
 !> Scratch arrays that are kept from view to view, and grow when a view needs more.
-module buffers
-  use kinds, only: dp
+module pyroche_buffers
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: reserve
@@ -46,4 +46,4 @@ contains
 
     with_margin = length + min(length/4, huge(1) - length)
   end function with_margin
-end module buffers
+end module pyroche_buffers

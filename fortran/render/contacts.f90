@@ -1,13 +1,13 @@
 !> Whether a mesh is embedded: its tiles meet only at the edges and corners that they share.
-module contacts
+module pyroche_contacts
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use adjacency, only: next_corner, previous_corner
-  use boxes, only: add_box, box_block, box_index, enclose_block, find_boxes, finish_index, &
-                   overlapping, reserve_index
-  use jobs, only: is_interrupted, job_control
-  use patches, only: patch, patch_size, slot_bits
-  use vectors, only: cross
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner, previous_corner
+  use pyroche_boxes, only: add_box, box_block, box_index, enclose_block, find_boxes, finish_index, &
+                           overlapping, reserve_index
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_patches, only: patch, patch_size, slot_bits
+  use pyroche_vectors, only: cross
   implicit none
   private
   public :: is_embedded
@@ -257,4 +257,4 @@ contains
                       min(y(1), y(2), y(3)) - max(x(1), x(2), x(3))) > clearance*sum(abs(axis))
     end function separates
   end function apart
-end module contacts
+end module pyroche_contacts

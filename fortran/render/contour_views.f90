@@ -1,14 +1,14 @@
 !> The fast path for a concave mesh that neither touches nor cuts through itself.
 !>
 !> Only the tiles that the contour passes in front of are partly hidden, and they are few.
-module contour_views
+module pyroche_contour_views
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use coverage, only: cover_map, cover_scratch, map_cover, reserve_coverage
-  use patches, only: patch_size, slot_bits
-  use scattering, only: add_light, flux_sum
-  use scenes, only: scene
-  use wedges, only: uncovered_share, wedge
+  use pyroche_kinds, only: dp
+  use pyroche_coverage, only: cover_map, cover_scratch, map_cover, reserve_coverage
+  use pyroche_patches, only: patch_size, slot_bits
+  use pyroche_scattering, only: add_light, flux_sum
+  use pyroche_scenes, only: scene
+  use pyroche_wedges, only: uncovered_share, wedge
   implicit none
   private
   public :: contour_scratch, contour_view, map_views, sort_patch, gather_wedges
@@ -137,4 +137,4 @@ contains
       if (next /= 0) whole = .false.
     end do
   end subroutine gather_wedges
-end module contour_views
+end module pyroche_contour_views

@@ -4,14 +4,14 @@
 !> The number of layers over a point of the screen is the contour's winding number about it. If
 !> that is one at the screen's origin, layers can overlap only in those sectors about the origin in
 !> which some edge runs backward. Edges in other sectors hide nothing, and are set aside.
-module contours
+module pyroche_contours
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use adjacency, only: next_corner
-  use boxes, only: add_box, box_index, finish_index, reserve_index
-  use patches, only: patch, patch_size, slot_bits
-  use scenes, only: scene
-  use vectors, only: screen_axes
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner
+  use pyroche_boxes, only: add_box, box_index, finish_index, reserve_index
+  use pyroche_patches, only: patch, patch_size, slot_bits
+  use pyroche_scenes, only: scene
+  use pyroche_vectors, only: screen_axes
   implicit none
   private
   public :: contour, contour_edge, reserve_contour, find_contour, is_new_loop
@@ -273,4 +273,4 @@ contains
     end do
     new = .true.
   end subroutine is_new_loop
-end module contours
+end module pyroche_contours

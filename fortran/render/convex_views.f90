@@ -2,14 +2,14 @@
 !>
 !> A convex body never hides or shades itself. So a tile that faces the observer and the Sun loses
 !> only what lies inside the other body's outline from either, and few tiles straddle an outline.
-module convex_views
-  use kinds, only: dp
-  use intersections, only: tile_plane
-  use outline_cuts, only: clear_share, overlap, sort_tiles
-  use outlines, only: outline, trace_outline, cover_of, uncovered, crossed, covered
-  use patches, only: cosines, least_cosine, patch_size
-  use scattering, only: add_light, flux_sum
-  use scenes, only: scene
+module pyroche_convex_views
+  use pyroche_kinds, only: dp
+  use pyroche_intersections, only: tile_plane
+  use pyroche_outline_cuts, only: clear_share, overlap, sort_tiles
+  use pyroche_outlines, only: outline, trace_outline, cover_of, uncovered, crossed, covered
+  use pyroche_patches, only: cosines, least_cosine, patch_size
+  use pyroche_scattering, only: add_light, flux_sum
+  use pyroche_scenes, only: scene
   implicit none
   private
   public :: convex_view
@@ -104,4 +104,4 @@ contains
       call add_light(light, group, areas)
     end associate
   end subroutine add_unblocked
-end module convex_views
+end module pyroche_convex_views

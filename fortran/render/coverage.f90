@@ -3,17 +3,17 @@
 !> That number changes only where the contour passes in front of the surface (Appel 1967). So the
 !> tiles that the contour crosses are found first. One ray then gives the number at one of them, and
 !> it is carried from tile to tile until the hidden region ends.
-module coverage
+module pyroche_coverage
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use boxes, only: box_index, find_boxes, finish_index, meets_any, reserve_index
-  use contours, only: contour, find_contour, is_new_loop, reserve_contour
-  use crossings, only: add_pair, batch_size, crossing_batch, find_wedges
-  use hulls, only: project_hulls
-  use patches, only: patch_size
-  use projections, only: count_in_front, project_patch, projected_patch, tiles_behind
-  use scenes, only: scene
-  use wedges, only: centre_weights, wedge
+  use pyroche_kinds, only: dp
+  use pyroche_boxes, only: box_index, find_boxes, finish_index, meets_any, reserve_index
+  use pyroche_contours, only: contour, find_contour, is_new_loop, reserve_contour
+  use pyroche_crossings, only: add_pair, batch_size, crossing_batch, find_wedges
+  use pyroche_hulls, only: project_hulls
+  use pyroche_patches, only: patch_size
+  use pyroche_projections, only: count_in_front, project_patch, projected_patch, tiles_behind
+  use pyroche_scenes, only: scene
+  use pyroche_wedges, only: centre_weights, wedge
   implicit none
   private
   public :: cover_map, cover_scratch, reserve_coverage, map_cover
@@ -284,4 +284,4 @@ contains
 
     holds = btest(sets(shiftr(tile - 1, trailz(patch_size))), iand(tile - 1, patch_size - 1))
   end function holds
-end module coverage
+end module pyroche_coverage

@@ -1,11 +1,11 @@
 !> The pieces of contour that pass in front of tiles, found for many pairs of edge and tile at once.
-module crossings
+module pyroche_crossings
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use contours, only: contour_edge
-  use patches, only: patch, patch_size, slot_bits
-  use projections, only: projected_patch
-  use wedges, only: centre_weights
+  use pyroche_kinds, only: dp
+  use pyroche_contours, only: contour_edge
+  use pyroche_patches, only: patch, patch_size, slot_bits
+  use pyroche_projections, only: projected_patch
+  use pyroche_wedges, only: centre_weights
   implicit none
   private
   public :: crossing_batch, add_pair, find_wedges
@@ -127,4 +127,4 @@ contains
       end do
     end do
   end subroutine orient_pieces
-end module crossings
+end module pyroche_crossings

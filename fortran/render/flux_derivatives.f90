@@ -1,14 +1,14 @@
 !> The derivatives of a scene's flux along any motions of its vertices, in any number of views.
 !>
 !> One pass gives a view's gradient at every vertex, after which a motion costs only a dot product.
-module flux_derivatives
-  use kinds, only: dp
-  use flux_gradients, only: flux_gradient, gradient_scratch
-  use jobs, only: job_control, is_interrupted
-  use memory, only: megabyte, room_for, thread_bytes
-  use scattering_slopes, only: surface_law
-  use scenes, only: scene
-  use status_codes, only: success, interrupted, out_of_memory
+module pyroche_flux_derivatives
+  use pyroche_kinds, only: dp
+  use pyroche_flux_gradients, only: flux_gradient, gradient_scratch
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_memory, only: megabyte, room_for, thread_bytes
+  use pyroche_scattering_slopes, only: surface_law
+  use pyroche_scenes, only: scene
+  use pyroche_status_codes, only: success, interrupted, out_of_memory
   implicit none
   private
   public :: differentiate
@@ -95,4 +95,4 @@ contains
       end do
     end do
   end subroutine along_motions
-end module flux_derivatives
+end module pyroche_flux_derivatives

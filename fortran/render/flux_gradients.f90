@@ -1,19 +1,19 @@
 !> The gradient of one view's flux at every vertex, exact for the mesh as it is rendered.
 !>
 !> The contour path and the general path each find the edges of a tile's clear part.
-module flux_gradients
+module pyroche_flux_gradients
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use contour_views, only: contour_scratch, gather_wedges, map_views, sort_patch
-  use occlusion, only: blocker_list, blockers_of, cut_side, cut_source, next_clear_piece, &
-                       plane_side, start_pieces
-  use patches, only: patch_size, slot_bits
-  use polygons, only: polygon, share_of_tile
-  use scattering_slopes, only: light_and_slopes, surface_law
-  use scenes, only: contour_path, scene
-  use screens, only: project_scene, screen
-  use tile_gradients, only: add_moving_edge, add_own_changes, triangle_of
-  use wedges, only: centre_weights, uncovered_share
+  use pyroche_kinds, only: dp
+  use pyroche_contour_views, only: contour_scratch, gather_wedges, map_views, sort_patch
+  use pyroche_occlusion, only: blocker_list, blockers_of, cut_side, cut_source, next_clear_piece, &
+                               plane_side, start_pieces
+  use pyroche_patches, only: patch_size, slot_bits
+  use pyroche_polygons, only: polygon, share_of_tile
+  use pyroche_scattering_slopes, only: light_and_slopes, surface_law
+  use pyroche_scenes, only: contour_path, scene
+  use pyroche_screens, only: project_scene, screen
+  use pyroche_tile_gradients, only: add_moving_edge, add_own_changes, triangle_of
+  use pyroche_wedges, only: centre_weights, uncovered_share
   implicit none
   private
   public :: gradient_scratch, flux_gradient
@@ -184,4 +184,4 @@ contains
       end do
     end do
   end subroutine add_cuts
-end module flux_gradients
+end module pyroche_flux_gradients

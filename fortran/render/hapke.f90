@@ -3,10 +3,10 @@
 !> It has one Henyey-Greenstein term, the shadow-hiding opposition effect, the H function of Hapke
 !> (2002) and the roughness of Hapke (1984). S is written in the larger and the smaller of mu and
 !> mu0, so it is exactly reciprocal.
-module hapke
+module pyroche_hapke
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use constants, only: pi
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
   implicit none
   private
   public :: hapke_law, prepare_hapke, hapke_scattering
@@ -213,4 +213,4 @@ contains
     y = z**2
     log_ratio = int(k)*log(2.0_dp) + z*(c(0) + y*(c(1) + y*(c(2) + y*(c(3) + y*(c(4) + y*c(5))))))
   end function log_ratio
-end module hapke
+end module pyroche_hapke

@@ -1,9 +1,9 @@
 !> A slanted box about each patch, which gives its place on the screen without projecting its tiles.
-module hulls
-  use kinds, only: dp
-  use boxes, only: box_block
-  use patches, only: patch, patch_size
-  use vectors, only: screen_axes
+module pyroche_hulls
+  use pyroche_kinds, only: dp
+  use pyroche_boxes, only: box_block
+  use pyroche_patches, only: patch, patch_size
+  use pyroche_vectors, only: screen_axes
   implicit none
   private
   public :: hull_block, fit_hull, project_hulls
@@ -72,4 +72,4 @@ contains
 
     along = points(:, 1)*axis(1) + points(:, 2)*axis(2) + points(:, 3)*axis(3)
   end function along
-end module hulls
+end module pyroche_hulls

@@ -2,12 +2,12 @@
 !>
 !> Each tile gets a few of the other body's planes, which between them exclude all of the tile that
 !> is outside that body. Nearly every tile needs only one.
-module intersections
-  use kinds, only: dp
-  use adjacency, only: next_corner
-  use patches, only: patch, patch_size
-  use polygons, only: keep_positive, most_corners, polygon, start_whole
-  use vectors, only: cross
+module pyroche_intersections
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner
+  use pyroche_patches, only: patch, patch_size
+  use pyroche_polygons, only: keep_positive, most_corners, polygon, start_whole
+  use pyroche_vectors, only: cross
   implicit none
   private
   public :: intersection, patch_planes, tile_plane, intersect
@@ -185,4 +185,4 @@ contains
 
     point = corners(:, 1) + u*(corners(:, 2) - corners(:, 1)) + v*(corners(:, 3) - corners(:, 1))
   end function point_of
-end module intersections
+end module pyroche_intersections

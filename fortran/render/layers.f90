@@ -3,9 +3,9 @@
 !> The number of tiles that face the viewer and cover a point is the winding number, about that
 !> point, of the contour: the edges between tiles that face the viewer and tiles that do not. That
 !> holds for any closed mesh, even one that cuts through itself, and the contour is short.
-module layers
-  use kinds, only: dp
-  use sorting, only: sort_by_key
+module pyroche_layers
+  use pyroche_kinds, only: dp
+  use pyroche_sorting, only: sort_by_key
   implicit none
   private
   public :: mark_contested
@@ -89,4 +89,4 @@ contains
                 int(floor):min(int(ceiling), top(2))) = .true.
     end do
   end subroutine mark_slab
-end module layers
+end module pyroche_layers

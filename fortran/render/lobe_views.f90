@@ -3,14 +3,14 @@
 !> A point is hidden by the other body if it is inside that body's outline, and below every plane
 !> of it that faces the viewer. Of those planes, only the few that `intersections` gave to the
 !> point's tile can matter.
-module lobe_views
-  use kinds, only: dp
-  use intersections, only: intersection
-  use outline_cuts, only: clear_share, overlap, sort_tiles
-  use outlines, only: outline, trace_outline, cover_of, uncovered, crossed, covered
-  use patches, only: cosines, least_cosine, patch, patch_bounds, patch_size
-  use scattering, only: add_light, flux_sum
-  use scenes, only: scene
+module pyroche_lobe_views
+  use pyroche_kinds, only: dp
+  use pyroche_intersections, only: intersection
+  use pyroche_outline_cuts, only: clear_share, overlap, sort_tiles
+  use pyroche_outlines, only: outline, trace_outline, cover_of, uncovered, crossed, covered
+  use pyroche_patches, only: cosines, least_cosine, patch, patch_bounds, patch_size
+  use pyroche_scattering, only: add_light, flux_sum
+  use pyroche_scenes, only: scene
   implicit none
   private
   public :: lobe_view
@@ -109,4 +109,4 @@ contains
                                  starts(2:) > starts(:patch_size))
     areas = merge(0.0_dp, areas, against%cover == covered)
   end subroutine cover_tiles
-end module lobe_views
+end module pyroche_lobe_views

@@ -2,12 +2,13 @@
 !>
 !> What is cut is gone, so no area is lost twice. Depth is compared point by point, as a fourth
 !> half-plane beside a blocker's three edges, which orders even tiles that pass through each other.
-module occlusion
-  use kinds, only: dp
-  use adjacency, only: next_corner
-  use buffers, only: reserve
-  use polygons, only: highest, keep_positive, most_corners, polygon, share_of_tile, start_whole
-  use screens, only: screen, screen_tile, undivided
+module pyroche_occlusion
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner
+  use pyroche_buffers, only: reserve
+  use pyroche_polygons, only: highest, keep_positive, most_corners, polygon, share_of_tile, &
+                              start_whole
+  use pyroche_screens, only: screen, screen_tile, undivided
   implicit none
   private
   public :: blocker_list, blockers_of, clear_share, start_pieces, next_clear_piece
@@ -329,4 +330,4 @@ contains
     halves(1)%piece%cuts(1) = 0
     halves(2)%piece%cuts(2) = 0
   end subroutine halve
-end module occlusion
+end module pyroche_occlusion

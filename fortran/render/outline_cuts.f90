@@ -1,10 +1,10 @@
 !> What the outlines of a convex body, from the observer and from the Sun, cut from other tiles.
-module outline_cuts
-  use kinds, only: dp
-  use intersections, only: tile_plane
-  use outlines, only: outline, uncovered, crossed, covered
-  use patches, only: patch, patch_size
-  use polygons, only: keep_positive, most_corners, polygon, share_of_tile, start_whole
+module pyroche_outline_cuts
+  use pyroche_kinds, only: dp
+  use pyroche_intersections, only: tile_plane
+  use pyroche_outlines, only: outline, uncovered, crossed, covered
+  use pyroche_patches, only: patch, patch_size
+  use pyroche_polygons, only: keep_positive, most_corners, polygon, share_of_tile, start_whole
   implicit none
   private
   public :: overlap, sort_tiles, clear_share
@@ -114,4 +114,4 @@ contains
     call keep_positive(pieces(now), depths, 0, pieces(1 - now))
     now = 1 - now
   end subroutine cut
-end module outline_cuts
+end module pyroche_outline_cuts

@@ -1,12 +1,12 @@
 !> The outline of a convex body as seen from one direction, and what it covers.
-module outlines
-  use kinds, only: dp
-  use adjacency, only: next_corner
-  use buffers, only: reserve
-  use patches, only: least_cosine, patch_bounds, patch_size
-  use scene_parts, only: scene_part
-  use scenes, only: scene
-  use vectors, only: screen_axes
+module pyroche_outlines
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner
+  use pyroche_buffers, only: reserve
+  use pyroche_patches, only: least_cosine, patch_bounds, patch_size
+  use pyroche_scene_parts, only: scene_part
+  use pyroche_scenes, only: scene
+  use pyroche_vectors, only: screen_axes
   implicit none
   private
   public :: outline, trace_outline, cover_of
@@ -240,4 +240,4 @@ contains
 
     sector_of = min(int(sectors*(0.5_dp - sign(0.25_dp, y)*(1 + x/(abs(x) + abs(y))))), sectors - 1)
   end function sector_of
-end module outlines
+end module pyroche_outlines

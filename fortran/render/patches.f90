@@ -1,9 +1,9 @@
 !> Tiles in small compact groups. A group fills whole vector registers, and its bounds let a view
 !> accept or dismiss all of its tiles at once.
-module patches
+module pyroche_patches
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use sorting, only: split_by_key
+  use pyroche_kinds, only: dp
+  use pyroche_sorting, only: split_by_key
   implicit none
   private
   public :: patch, patch_bounds, make_patch, bounds_of, group_compactly, cosines, scatter_for
@@ -131,4 +131,4 @@ contains
     scatter_for = 2
     if (least > 0) scatter_for = sqrt(max(1 - least**2, 0.0_dp)) + 1.0e-7_dp
   end function scatter_for
-end module patches
+end module pyroche_patches

@@ -2,8 +2,8 @@
 !>
 !> A half-plane is given by the values of a linear function at those three corners. Cuts seen from
 !> the observer and from the Sun thus act on the same piece, however steeply either sees the tile.
-module polygons
-  use kinds, only: dp
+module pyroche_polygons
+  use pyroche_kinds, only: dp
   implicit none
   private
   public :: polygon, start_whole, keep_positive, share_of_tile, highest
@@ -86,4 +86,4 @@ contains
                       - (piece%v(i) - piece%v(1))*(piece%u(i + 1) - piece%u(1))
     end do
   end function share_of_tile
-end module polygons
+end module pyroche_polygons

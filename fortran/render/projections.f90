@@ -1,11 +1,11 @@
 !> The tiles that face the viewer, on the screen: which of them an edge may pass in front of, and
 !> how many lie in front of a point.
-module projections
+module pyroche_projections
   use, intrinsic :: iso_fortran_env, only: int64
-  use kinds, only: dp
-  use boxes, only: box_block, enclose_block
-  use contours, only: contour_edge
-  use patches, only: patch, patch_size, slot_bits
+  use pyroche_kinds, only: dp
+  use pyroche_boxes, only: box_block, enclose_block
+  use pyroche_contours, only: contour_edge
+  use pyroche_patches, only: patch, patch_size, slot_bits
   implicit none
   private
   public :: projected_patch, project_patch, tiles_behind, count_in_front
@@ -106,4 +106,4 @@ contains
     layers = layers + popcnt(iand(inside, tiles))
     if (iand(ieor(inside, nearly), tiles) /= 0) sure = .false.
   end subroutine count_in_front
-end module projections
+end module pyroche_projections

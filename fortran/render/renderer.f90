@@ -1,19 +1,19 @@
 !> The flux of a scene, exact for its tiles, in any number of views.
-module renderer
-  use kinds, only: dp
-  use contour_views, only: contour_scratch, contour_view
-  use convex_views, only: convex_view
-  use hapke, only: hapke_law
-  use jobs, only: job_control, is_interrupted
-  use lobe_views, only: lobe_view
-  use memory, only: megabyte, room_for, thread_bytes
-  use occlusion, only: blocker_list, blockers_of, clear_share
-  use outlines, only: outline
-  use patches, only: patch_size
-  use scattering, only: add_light, finish_sum, flux_sum, start_sum
-  use scenes, only: scene, convex_path, lobe_path, contour_path, general_path
-  use screens, only: project_scene, screen
-  use status_codes, only: success, interrupted, out_of_memory
+module pyroche_renderer
+  use pyroche_kinds, only: dp
+  use pyroche_contour_views, only: contour_scratch, contour_view
+  use pyroche_convex_views, only: convex_view
+  use pyroche_hapke, only: hapke_law
+  use pyroche_jobs, only: job_control, is_interrupted
+  use pyroche_lobe_views, only: lobe_view
+  use pyroche_memory, only: megabyte, room_for, thread_bytes
+  use pyroche_occlusion, only: blocker_list, blockers_of, clear_share
+  use pyroche_outlines, only: outline
+  use pyroche_patches, only: patch_size
+  use pyroche_scattering, only: add_light, finish_sum, flux_sum, start_sum
+  use pyroche_scenes, only: scene, convex_path, lobe_path, contour_path, general_path
+  use pyroche_screens, only: project_scene, screen
+  use pyroche_status_codes, only: success, interrupted, out_of_memory
   implicit none
   private
   public :: render
@@ -123,4 +123,4 @@ contains
       call add_light(light, mesh%patches(p), areas)
     end do
   end subroutine general_view
-end module renderer
+end module pyroche_renderer

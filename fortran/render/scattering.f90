@@ -2,10 +2,10 @@
 !>
 !> A view gives the flux under all three simple laws, as that costs next to nothing, or else under
 !> Hapke's law alone.
-module scattering
-  use kinds, only: dp
-  use hapke, only: hapke_law, hapke_scattering
-  use patches, only: cosines, least_cosine, patch, patch_size
+module pyroche_scattering
+  use pyroche_kinds, only: dp
+  use pyroche_hapke, only: hapke_law, hapke_scattering
+  use pyroche_patches, only: cosines, least_cosine, patch, patch_size
   implicit none
   private
   public :: flux_sum, start_sum, add_light, finish_sum
@@ -131,4 +131,4 @@ contains
       light%areas(i) = light%areas(n + i)
     end do
   end subroutine add_queued
-end module scattering
+end module pyroche_scattering

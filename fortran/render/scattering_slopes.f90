@@ -2,12 +2,12 @@
 !>
 !> The light is S(n) A, for the area A and the unit normal n. Its gradient with respect to A n is
 !> S n, plus the gradient of S along the sphere of normals.
-module scattering_slopes
-  use kinds, only: dp
-  use hapke, only: hapke_law, hapke_scattering
-  use patches, only: cosines, least_cosine, patch, patch_size
-  use scattering, only: backscatter, lambert, law_count, lommel_seeliger
-  use vectors, only: angle_between
+module pyroche_scattering_slopes
+  use pyroche_kinds, only: dp
+  use pyroche_hapke, only: hapke_law, hapke_scattering
+  use pyroche_patches, only: cosines, least_cosine, patch, patch_size
+  use pyroche_scattering, only: backscatter, lambert, law_count, lommel_seeliger
+  use pyroche_vectors, only: angle_between
   implicit none
   private
   public :: surface_law, light_and_slopes
@@ -114,4 +114,4 @@ contains
       values((2*j - 1)*patch_size + 1:2*j*patch_size) = upright - along
     end do
   end function tilted_cosines
-end module scattering_slopes
+end module pyroche_scattering_slopes

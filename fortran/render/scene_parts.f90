@@ -1,8 +1,8 @@
 !> The connected parts of a mesh, and the tests of their form that choose a way to render them.
-module scene_parts
-  use kinds, only: dp
-  use adjacency, only: previous_corner
-  use patches, only: patch, patch_bounds, patch_size
+module pyroche_scene_parts
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: previous_corner
+  use pyroche_patches, only: patch, patch_bounds, patch_size
   implicit none
   private
   public :: scene_part, enclose, has_volume, is_convex, is_parted
@@ -100,4 +100,4 @@ contains
     end do
     is_parted = maxval(reach(:, 1)) < -maxval(reach(:, 2))
   end function is_parted
-end module scene_parts
+end module pyroche_scene_parts

@@ -2,19 +2,19 @@
 !>
 !> Tiles are numbered patch after patch, and lengths are scaled so that the mesh fits a unit cube
 !> about the origin. The renderer's tolerances rely on that.
-module scenes
-  use kinds, only: dp
-  use adjacency, only: label_parts, twin_edges
-  use boxes, only: blocks_for
-  use contacts, only: is_embedded
-  use hulls, only: fit_hull, hull_block
-  use intersections, only: intersect, intersection
-  use jobs, only: is_interrupted, job_control
-  use memory, only: room_for
-  use patches, only: bounds_of, group_compactly, make_patch, patch, patch_bounds, patch_size, &
-                     scatter_for
-  use scene_parts, only: enclose, has_volume, is_convex, is_parted, scene_part
-  use status_codes, only: success, inside_out, interrupted, not_closed, out_of_memory
+module pyroche_scenes
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: label_parts, twin_edges
+  use pyroche_boxes, only: blocks_for
+  use pyroche_contacts, only: is_embedded
+  use pyroche_hulls, only: fit_hull, hull_block
+  use pyroche_intersections, only: intersect, intersection
+  use pyroche_jobs, only: is_interrupted, job_control
+  use pyroche_memory, only: room_for
+  use pyroche_patches, only: bounds_of, group_compactly, make_patch, patch, patch_bounds, &
+                             patch_size, scatter_for
+  use pyroche_scene_parts, only: enclose, has_volume, is_convex, is_parted, scene_part
+  use pyroche_status_codes, only: success, inside_out, interrupted, not_closed, out_of_memory
   implicit none
   private
   public :: scene, prepare_scene
@@ -245,4 +245,4 @@ contains
       order(starts(labels(i))) = i
     end do
   end subroutine order_by_label
-end module scenes
+end module pyroche_scenes

@@ -1,14 +1,14 @@
 !> Any closed mesh as seen from one direction: the tiles that may overlap, sorted by depth into
 !> square bins.
-module screens
-  use kinds, only: dp
-  use adjacency, only: next_corner
-  use buffers, only: reserve
-  use layers, only: mark_contested
-  use patches, only: cosines, least_cosine, patch_size
-  use scenes, only: scene
-  use sorting, only: sort_by_key
-  use vectors, only: screen_axes
+module pyroche_screens
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner
+  use pyroche_buffers, only: reserve
+  use pyroche_layers, only: mark_contested
+  use pyroche_patches, only: cosines, least_cosine, patch_size
+  use pyroche_scenes, only: scene
+  use pyroche_sorting, only: sort_by_key
+  use pyroche_vectors, only: screen_axes
   implicit none
   private
   public :: screen, screen_tile, project_scene
@@ -304,4 +304,4 @@ contains
       if (layers > 1) return
     end do
   end function gap_behind_first_layer
-end module screens
+end module pyroche_screens

@@ -1,9 +1,9 @@
 !> The flux of a smooth unit sphere under Hapke's law.
-module spheres
-  use kinds, only: dp
-  use constants, only: pi
-  use gauss_legendre, only: gauss_rule
-  use hapke, only: hapke_law, hapke_scattering
+module pyroche_spheres
+  use pyroche_kinds, only: dp
+  use pyroche_constants, only: pi
+  use pyroche_gauss_legendre, only: gauss_rule
+  use pyroche_hapke, only: hapke_law, hapke_scattering
   implicit none
   private
   public :: sphere_fluxes
@@ -42,4 +42,4 @@ contains
       fluxes(k) = 4*width*dot_product(areas, s)
     end do
   end subroutine sphere_fluxes
-end module spheres
+end module pyroche_spheres

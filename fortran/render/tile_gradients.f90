@@ -5,13 +5,13 @@
 !> hides or shades the tile, and the creases where another tile cuts through it.
 !>
 !> A gradient is (coordinate, vertex), and vertex zero takes that of the filler tiles.
-module tile_gradients
-  use kinds, only: dp
-  use adjacency, only: next_corner
-  use occlusion, only: plane_side
-  use patches, only: patch, patch_size
-  use scenes, only: scene
-  use vectors, only: cross
+module pyroche_tile_gradients
+  use pyroche_kinds, only: dp
+  use pyroche_adjacency, only: next_corner
+  use pyroche_occlusion, only: plane_side
+  use pyroche_patches, only: patch, patch_size
+  use pyroche_scenes, only: scene
+  use pyroche_vectors, only: cross
   implicit none
   private
   public :: triangle, triangle_of, add_own_changes, add_moving_edge
@@ -126,4 +126,4 @@ contains
                        mesh%vertices(i, :, p))
     end associate
   end function triangle_of
-end module tile_gradients
+end module pyroche_tile_gradients

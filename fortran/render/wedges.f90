@@ -4,9 +4,9 @@
 !> less those of its centre. The number of layers in front changes by one across a piece of contour.
 !> So it is the number at the centre, plus one step for each piece that lies between the centre and
 !> the point. The points beyond a piece, as seen from the centre, are its wedge.
-module wedges
-  use kinds, only: dp
-  use sorting, only: sort_by_key
+module pyroche_wedges
+  use pyroche_kinds, only: dp
+  use pyroche_sorting, only: sort_by_key
   implicit none
   private
   public :: wedge, uncovered_share
@@ -158,4 +158,4 @@ contains
 
     cross = a(1)*b(2) - a(2)*b(1)
   end function cross
-end module wedges
+end module pyroche_wedges

@@ -1,18 +1,18 @@
 !> What the driver never reaches: the general renderer, and the field away from the surfaces.
 program check_core
-  use kinds, only: dp
-  use continuation, only: distant_spheres, reach_omega2
-  use equilibria, only: equilibrium
-  use fields, only: pair_field
-  use flux_derivatives, only: differentiate
-  use geodesic, only: geodesic_sphere
-  use jobs, only: job_control
-  use renderer, only: render
-  use scattering, only: lambert, law_count
-  use scattering_slopes, only: surface_law
-  use scenes, only: prepare_scene, scene
-  use shapes, only: tip_radius
-  use status_codes, only: success
+  use pyroche_kinds, only: dp
+  use pyroche_continuation, only: distant_spheres, reach_omega2
+  use pyroche_equilibria, only: equilibrium
+  use pyroche_fields, only: pair_field
+  use pyroche_flux_derivatives, only: differentiate
+  use pyroche_geodesic, only: geodesic_sphere
+  use pyroche_jobs, only: job_control
+  use pyroche_renderer, only: render
+  use pyroche_scattering, only: lambert, law_count
+  use pyroche_scattering_slopes, only: surface_law
+  use pyroche_scenes, only: prepare_scene, scene
+  use pyroche_shapes, only: tip_radius
+  use pyroche_status_codes, only: success
   implicit none
 
   integer, parameter :: frequency = 6, points = 10*frequency**2 + 2, tiles = 20*frequency**2

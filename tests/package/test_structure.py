@@ -60,6 +60,14 @@ def test_only_the_driver_can_stop_print_or_keep_state():
     assert [path.name for path in sources if forbidden.search(path.read_text())] == []
 
 
+def test_no_fortran_module_can_clash_with_a_users():
+    for path in (ROOT / "fortran").glob("*/*.f90*"):
+        if path.stem.endswith("_bindings"):  # f2py wraps these, and they stay in Python's extension
+            continue
+        for name in re.findall(r"^ *module +(\w+) *$", path.read_text(), re.MULTILINE):
+            assert re.fullmatch(r"pyroche(_\w+)?", name), f"call {name} pyroche_{name}"
+
+
 def test_solving_and_fitting_load_no_plotting_or_table_library(tmp_path):
     code = """
 import sys, pyroche
