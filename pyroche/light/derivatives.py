@@ -1,5 +1,7 @@
 """How a flux changes as the vertices of a mesh move."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,8 +9,9 @@ from pyroche.base import checks
 from pyroche.base.arrays import Floats
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
-from pyroche.light.fluxes import checked_surface, checked_views
+from pyroche.light.fluxes import checked_surface, checked_views, mixed_weights
 from pyroche.light.hapke import Hapke, parameters_of
+from pyroche.light.views import Views
 from pyroche.shapes.mesh import Mesh, length_unit
 
 MAX_NUMBERS = 300_000_000  # in the motions, and in the result: 2.4 GB
@@ -66,9 +69,26 @@ def flux_derivatives(
         )
     if len(moves) * len(views.observers) > MAX_NUMBERS:
         raise InputError(f"views times motions must be at most {MAX_NUMBERS:,}")
-    flat = np.ascontiguousarray(moves.reshape(len(moves), mesh.vertices.size))
     if isinstance(surface, Hapke):
-        found = mesh._scene.derivatives(*views, flat, hapke=parameters_of(surface))
+        found = hapke_derivatives(mesh, views, moves, parameters_of(surface))
     else:
-        found = mesh._scene.derivatives(*views, flat, weights=surface.tolist())
+        found = mesh._scene.derivatives(*views, moves, weights=surface.tolist())
     return checks.one_each(found, observer, observer if sun is None else sun)
+
+
+def mixed_derivatives(mesh: Mesh, views: Views, motions: Floats, lambert_fraction: float) -> Floats:
+    """Return (view, motion) for valid arguments, under the mix of the two linear laws."""
+    weights = mixed_weights(lambert_fraction).tolist()
+    return mesh._scene.derivatives(*views, motions, weights=weights)
+
+
+def hapke_derivatives(
+    mesh: Mesh, views: Views, motions: Floats, parameters: Sequence[float]
+) -> Floats:
+    """Return the same under Hapke's law of valid (w, g, b0, h, roughness)."""
+    return mesh._scene.derivatives(*views, motions, hapke=parameters)
+
+
+def rotations(vertices: Floats) -> Floats:
+    """Return the motions of a turn about x, y and z, for each radian."""
+    return np.cross(np.eye(3)[:, None], vertices)

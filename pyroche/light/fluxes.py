@@ -142,17 +142,22 @@ def checked_law(law: object) -> str | Hapke:
 
 def checked_surface(law: object, lambert_fraction: float | None) -> Hapke | Floats:
     """Return a Hapke surface, or the weight of each simple law."""
-    weights = np.zeros(len(LAWS))
     if lambert_fraction is not None:
         if law is not None:
             raise InputError(f"give either law ({law!r}) or lambert_fraction, not both")
-        fraction = checks.number("lambert_fraction", lambert_fraction, 0, 1)
-        weights[_MIXED] = 1 - fraction, fraction
-        return weights
+        return mixed_weights(checks.number("lambert_fraction", lambert_fraction, 0, 1))
     chosen = checked_law("lambert" if law is None else law)
     if isinstance(chosen, Hapke):
         return chosen
+    weights = np.zeros(len(LAWS))
     weights[LAWS.index(chosen)] = 1
+    return weights
+
+
+def mixed_weights(lambert_fraction: float) -> Floats:
+    """Return the weight of each simple law in a mix of Lambert's and the Lommel-Seeliger law."""
+    weights = np.zeros(len(LAWS))
+    weights[_MIXED] = 1 - lambert_fraction, lambert_fraction
     return weights
 
 

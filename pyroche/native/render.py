@@ -91,9 +91,10 @@ class Scene:
         weights: Sequence[float] = (0.0,) * len(LAWS),
         hapke: Sequence[float] = (0.0,) * 5,
     ) -> Floats:
-        """Return (view, motion), for motions as (motion, 3 × vertex), under one kind of law."""
+        """Return (view, motion), for motions as (motion, vertex, 3), under one kind of law."""
         if not len(observers) or not len(motions):
             return np.empty((len(observers), len(motions)))
+        motions = np.ascontiguousarray(motions).reshape(len(motions), -1)
         (found,) = _call(
             "differentiate the flux",
             lambda control: self._bindings.view_derivatives(

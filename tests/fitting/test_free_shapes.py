@@ -120,7 +120,7 @@ def test_the_convex_derivatives_match_differences(surface):
     def flux(at):
         return Convex().body(tuple(at), 320).fluxes(views, surface.hapke) @ surface.weights
 
-    for k, found in Convex().flux_derivatives(tuple(values), 320, views, surface).items():
+    for k, found in Convex().flux_derivatives(tuple(values), 320, views, surface).shape.items():
         step = 1e-4 * np.eye(len(values))[k]
         np.testing.assert_allclose(
             found, (flux(values + step) - flux(values - step)) / 2e-4, atol=1e-5

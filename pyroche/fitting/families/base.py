@@ -6,11 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
+import numpy as np
+
 from pyroche.base.arrays import Floats
 from pyroche.base.constants import UNIT_SPHERE_VOLUME
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.parameters import PERIOD, Parameter, Quantity, Values, named
 from pyroche.geophysics.stability import Stability, mesh_stability
+from pyroche.light.derivatives import hapke_derivatives, mixed_derivatives, rotations
 from pyroche.light.fluxes import hapke_fluxes, mixable_fluxes
 from pyroche.light.views import Views
 from pyroche.shapes.mesh import Mesh, Shape
@@ -85,6 +88,22 @@ class Surface(NamedTuple):
 
     hapke: Values | None
     weights: Values
+
+
+class FluxDerivatives(NamedTuple):
+    """Those derivatives of each view's flux that a family knows. Differences give the rest.
+
+    Attributes
+    ----------
+    shape
+        By the index of each parameter.
+    rotation
+        As (axis, view): by a turn of the body about x, y and z, in radians. They give the
+        derivatives by the spin's parameters.
+    """
+
+    shape: Mapping[int, Floats]
+    rotation: Floats | None = None
 
 
 class Body(Protocol):
@@ -217,11 +236,27 @@ class Family(ABC):
         """Return a quicker form for searches, whose error need not be smooth in the shape."""
         return self.body(values, tiles)
 
+    def motions(self, values: Values, tiles: int) -> tuple[Mesh, Floats] | None:
+        """Return the mesh, and the derivatives of its vertices as (parameter, vertex, 3).
+
+        The triangles are held. One pass of the renderer then gives the whole Jacobian, the spin's
+        part too, in place of one rendering for each parameter.
+        """
+        return None
+
     def flux_derivatives(
         self, values: Values, tiles: int, views: Views, surface: Surface
-    ) -> dict[int, Floats]:
-        """Return the fluxes' derivatives by the index of any parameters that need no rendering."""
-        return {}
+    ) -> FluxDerivatives:
+        """Return the derivatives that are quicker than differences: by default, from `motions`."""
+        if (moving := self.motions(values, tiles)) is None:
+            return FluxDerivatives({})
+        mesh, motions = moving
+        motions = np.concatenate([motions, rotations(mesh.vertices)])
+        if surface.hapke is None:
+            rows = mixed_derivatives(mesh, views, motions, surface.weights[-1]).T
+        else:
+            rows = hapke_derivatives(mesh, views, motions, surface.hapke).T
+        return FluxDerivatives(dict(enumerate(rows[:-3])), rows[-3:])
 
     def eclipse_width(self, values: Values) -> float:
         """Return about how far from conjunction, in turns, the curve has sharp features."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
-from pyroche.fitting.families.base import Family, FromStarts, Surface, Symmetry
+from pyroche.fitting.families.base import Family, FluxDerivatives, FromStarts, Surface, Symmetry
 from pyroche.fitting.families.ellipsoid import B_OVER_A, C_OVER_A, C_OVER_B, axis_ratios
 from pyroche.fitting.parameters import Parameter, Values
 from pyroche.fitting.priors import Normal
@@ -115,7 +115,7 @@ class Convex(Family):
 
     def flux_derivatives(
         self, values: Values, tiles: int, views: Views, surface: Surface
-    ) -> dict[int, Floats]:
+    ) -> FluxDerivatives:
         """Return the derivatives by the series' coefficients, in which only the areas change."""
         body, count = self.body(values, tiles), _facet_count(tiles)
         (normals, harmonics), areas = _lattice(count), _areas(values[2:], count)
@@ -127,7 +127,7 @@ class Convex(Family):
             part = slice(first, first + _VIEWS_AT_ONCE)
             some = Views(views.observers[part], views.suns[part])
             rows[part] = body.light(some, surface) @ changes
-        return dict(enumerate(rows.T, 2))
+        return FluxDerivatives(dict(enumerate(rows.T, 2)))
 
 
 def _facet_count(tiles: int) -> int:

@@ -11,6 +11,7 @@ from pyroche.fitting.families.base import (
     Body,
     Estimates,
     Family,
+    FluxDerivatives,
     FromStarts,
     Motion,
     Surface,
@@ -222,6 +223,7 @@ class Moon(Family):
 
     def flux_derivatives(
         self, values: Values, tiles: int, views: Views, surface: Surface
-    ) -> dict[int, Floats]:
+    ) -> FluxDerivatives:
         """Return zeros for the primary's period."""
-        return {self.parameters.index(PRIMARY_PERIOD): np.zeros(len(views.observers))}
+        place = self.parameters.index(PRIMARY_PERIOD)
+        return FluxDerivatives({place: np.zeros(len(views.observers))})

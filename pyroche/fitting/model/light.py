@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Floats
-from pyroche.fitting.families.base import Body, Family, Motion, Surface
+from pyroche.fitting.families.base import Body, Family, FluxDerivatives, Motion
 from pyroche.fitting.model.curves import PhaseGrid
 from pyroche.fitting.model.geometry import ObservingGeometry
 from pyroche.fitting.model.parts import Parts, Step
@@ -15,13 +15,14 @@ from pyroche.fitting.model.phase_laws import PhaseLaw
 from pyroche.fitting.model.scattering import Scattering
 from pyroche.fitting.model.spin import Spin
 from pyroche.fitting.parameters import Values
-from pyroche.light.views import Views, about_bisector
+from pyroche.light.views import Views, about_bisector, rotation_between
 from pyroche.native.threads import parallel_map
 
 FAINTEST_FLUX = 1e-6  # a pair can be wholly in shadow, and that must still have a magnitude
 MAGNITUDES_AN_E_FOLD = 2.5 / np.log(10)
 
 _RENDERED = ("shape", "orientation", "scattering")  # what changes the flux in a given view
+_SMALL_TURN = 1.2e-5
 
 
 class Resolution(NamedTuple):
@@ -128,19 +129,22 @@ class LightModel:
     def derivatives(self, parts: Parts, steps: Iterable[Step]) -> Floats:
         """Return the derivatives of `magnitudes` along each step, as (step, point)."""
         steps, grid = list(steps), self.grid(parts)
-        read, surface = self._reader(parts, grid), self._scattering.surface(parts.scattering)
-        here = self.fluxes(parts, grid) @ surface.weights
-        changes = self._flux_derivatives(parts, steps, grid, surface, here)
-        flux, rows = read(here), read(changes)
+        read, known = self._reader(parts, grid), self._known_derivatives(parts, steps, grid)
+        flux = read(self._mixed(parts, grid))
+        rows = read(self._view_derivatives(parts, steps, grid, known))
 
-        # The phase and the period both only turn the body, so one difference serves for both.
+        # The phase and the period both only turn the body, so one derivative serves for both.
         if turning := [k for k, s in enumerate(steps) if s.block in ("phase", "period")]:
-            turned = parts._replace(phase=parts.phase + (turn := 1.2e-5))
-            ahead = self._reader(turned, grid)(self.fluxes(turned, grid) @ surface.weights)
+            if grid is None and known.rotation is not None:
+                by_turns = 2 * np.pi * read(known.rotation[2])
+            else:
+                turned = parts._replace(phase=parts.phase + _SMALL_TURN)
+                ahead = self._reader(turned, grid)(self._mixed(turned, grid))
+                by_turns = (ahead - flux) / _SMALL_TURN
             for k in turning:
                 moved, days = steps[k].parts, self._geometry.days
                 turns = moved.phase - parts.phase + days * (24 / moved.period - 24 / parts.period)
-                rows[k] = (ahead - flux) / turn * turns / steps[k].size
+                rows[k] = by_turns * turns / steps[k].size
 
         rows *= -MAGNITUDES_AN_E_FOLD / np.maximum(flux, FAINTEST_FLUX)
         terms = self.phase_terms(parts)
@@ -149,35 +153,45 @@ class LightModel:
                 row += (self.phase_terms(step.parts) - terms) / step.size
         return rows
 
-    def _flux_derivatives(
-        self,
-        parts: Parts,
-        steps: list[Step],
-        grid: PhaseGrid | None,
-        surface: Surface,
-        here: Floats,
+    def _known_derivatives(
+        self, parts: Parts, steps: list[Step], grid: PhaseGrid | None
+    ) -> FluxDerivatives:
+        if not any(step.block == "shape" for step in steps):
+            return FluxDerivatives({})
+        views, surface = self._views(parts, grid), self._scattering.surface(parts.scattering)
+        return self._family.flux_derivatives(parts.shape, self._resolution.tiles, views, surface)
+
+    def _view_derivatives(
+        self, parts: Parts, steps: list[Step], grid: PhaseGrid | None, known: FluxDerivatives
     ) -> Floats:
-        views, changes = self._views(parts, grid), np.zeros((len(steps), len(here)))
-        known: dict[int, Floats] = {}
-        if any(step.block == "shape" for step in steps):
-            tiles = self._resolution.tiles
-            known = self._family.flux_derivatives(parts.shape, tiles, views, surface)
+        """Return the derivatives of the rendered views' fluxes, with none for phase and period."""
+        views, here = self._views(parts, grid), self._mixed(parts, grid)
+        surface = self._scattering.surface(parts.scattering)
 
         def change(step: Step) -> Floats:
             if step.block == "shape":
-                if step.place in known:
-                    return known[step.place]
+                if step.place in known.shape:
+                    return known.shape[step.place]
                 fluxes = self._body(step.parts, self._new_body).fluxes(views, surface.hapke)
                 return (fluxes @ surface.weights - here) / step.size
-            weights = self._scattering.surface(step.parts.scattering).weights
-            return (self.fluxes(step.parts, grid) @ weights - here) / step.size
+            if step.block == "orientation" and known.rotation is not None:
+                turn = rotation_between(views, self._views(step.parts, grid))
+                return np.asarray(np.einsum("ij,ij->j", known.rotation, turn) / step.size)
+            return (self._mixed(step.parts, grid) - here) / step.size
 
         # Only a view for each point makes a rendering long enough to be worth a thread.
         rows = [k for k, step in enumerate(steps) if step.block in _RENDERED]
-        found = (map if grid else parallel_map)(change, (steps[k] for k in rows))
+        found = (map if grid or known.rotation is not None else parallel_map)(
+            change, (steps[k] for k in rows)
+        )
+        changes = np.zeros((len(steps), len(here)))
         for k, row in zip(rows, found, strict=True):
             changes[k] = row
         return changes
+
+    def _mixed(self, parts: Parts, grid: PhaseGrid | None) -> Floats:
+        """Return the flux of each rendered view, under the model's own mix of the laws."""
+        return self.fluxes(parts, grid) @ self._scattering.surface(parts.scattering).weights
 
     def _body(self, parts: Parts, make_rigid: Callable[[Values], Body]) -> Body:
         if self._family.rigid:
