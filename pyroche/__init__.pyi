@@ -35,6 +35,9 @@ from .light.moon_system import MoonSystem as MoonSystem
 from .light.views import body_frame as body_frame
 from .loading import load as load
 from .native.threads import limit_threads as limit_threads
+from .occultations.events import Occultation as Occultation
+from .occultations.events import Occultations as Occultations
+from .occultations.reading import read_occultations as read_occultations
 from .photometry import Ephemeris as Ephemeris
 from .photometry import Geometry as Geometry
 from .photometry import Photometry as Photometry

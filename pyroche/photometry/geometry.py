@@ -1,5 +1,6 @@
 """Where the Sun and the observer are, as seen from the body."""
 
+import math
 import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -150,17 +151,31 @@ def to_ecliptic(equatorial: Floats) -> Floats:
     return ecliptic
 
 
+def to_equatorial(ecliptic: Floats) -> Floats:
+    """Turn vectors from the ecliptic of J2000 to its equator."""
+    equatorial: Floats = ecliptic @ to_ecliptic(np.eye(3)).T
+    return equatorial
+
+
+def longitude_and_latitude(vector: Floats) -> tuple[float, float]:
+    """Return the angles of one vector in degrees, as `direction` takes them."""
+    x, y, z = vector
+    return math.degrees(math.atan2(y, x)) % 360, math.degrees(math.atan2(z, math.hypot(x, y)))
+
+
 def earth_position(jd: Floats) -> Floats:
     """Return the Earth's heliocentric ecliptic position in au, at dates in UTC.
 
     This is astropy's built-in Earth, called beneath astropy.time, which may download tables.
-    The long series is summed once a day; a Taylor step from there is good to 1e-6 au.
+    The long series is summed once a day. Cubics between the days are good to 0.2 km, and have
+    no jump in position or velocity, which would shear the chords of an occultation.
     """
     import erfa
 
     tdb = jd + TDB_MINUS_UTC
-    days, day = np.unique(np.round(tdb), return_inverse=True)
-    state = erfa.ufunc.epv00(days, 0.0)[0][day]
-    position, step = state["p"], (tdb - days[day])[:, None]
-    acceleration = -SOLAR_GM * position / np.linalg.norm(position, axis=1, keepdims=True) ** 3
-    return to_ecliptic(position + step * (state["v"] + step * acceleration / 2))
+    start = np.floor(tdb)
+    days, day = np.unique(np.concatenate([start, start + 1]), return_inverse=True)
+    before, after = np.split(erfa.ufunc.epv00(days, 0.0)[0][day], 2)
+    t, change = (tdb - start)[:, None], after["p"] - before["p"]
+    bend = (1 - t) * (before["v"] - change) - t * (after["v"] - change)
+    return to_ecliptic(before["p"] + t * change + t * (1 - t) * bend)

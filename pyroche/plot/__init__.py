@@ -3,6 +3,7 @@
 from pyroche.plot.bodies import sections, shaded
 from pyroche.plot.curves import animate, light_curve, periodogram, prediction, sequence
 from pyroche.plot.fits import chi2_map, corner, fit_figure, folded, residuals
+from pyroche.plot.occultations import chords
 from pyroche.plot.photometry import data_figure
 from pyroche.plot.seasonal import phase_curve, seasons
 from pyroche.plot.slopes import slope_map
@@ -10,6 +11,7 @@ from pyroche.plot.slopes import slope_map
 __all__ = [
     "animate",
     "chi2_map",
+    "chords",
     "corner",
     "data_figure",
     "fit_figure",

@@ -10,7 +10,7 @@ LAYERS = [
     {"errors"},
     {"base"},
     {"native", "photometry"},
-    {"shapes"},
+    {"shapes", "occultations"},
     {"classical", "light", "diagnostics", "geophysics"},
     {"fitting"},
     {"batch", "plot", "report", "loading"},

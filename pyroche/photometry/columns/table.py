@@ -39,6 +39,8 @@ class Table:
         The object that the table's metadata name, if any.
     profile : str or None
         The name of the table's profile, if it is part of a larger one that showed it.
+    advice : str
+        What the error for a bad cell tells the user to do, if anything.
     """
 
     source: str
@@ -52,6 +54,7 @@ class Table:
     decimal: str = ""
     name: str = ""
     profile: str | None = None
+    advice: str = "mend it, or choose the columns with --columns"
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -116,8 +119,8 @@ class Table:
         """Return the error for one cell."""
         return InputError(
             f"{self.source}, {self.place} {self.lines[row]}, {self.title(column)}: "
-            f"{str(self.columns[column][row])[:60]!r} {problem}; "
-            "mend it, or choose the columns with --columns"
+            f"{str(self.columns[column][row])[:60]!r} {problem}"
+            + (f"; {self.advice}" if self.advice else "")
         )
 
 

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -168,15 +169,20 @@ def _from_calendar(table: Table, roles: Roles, options: ReadOptions, notes: Note
     return dates
 
 
-def _date_order(table: Table, column: int, written: list[str]) -> str | None:
-    """Return whether the day or the month comes first, if the dates themselves show it."""
+def date_order(written: Sequence[str]) -> str | None:
+    """Return whether the day or the month comes first, or None if the dates leave it in doubt."""
     matches = [match for cell in written if (match := _FORMS[-1].fullmatch(cell))]
     if not matches or any(int(m["first"]) > 12 or m["mark"] == "." for m in matches):
         return "dmy"
-    if any(int(match["next"]) > 12 for match in matches):
-        return "mdy"
+    return "mdy" if any(int(match["next"]) > 12 for match in matches) else None
+
+
+def _date_order(table: Table, column: int, written: list[str]) -> str:
+    if (order := date_order(written)) is not None:
+        return order
+    doubtful = next(filter(_FORMS[-1].fullmatch, written))
     raise InputError(
-        f"{table.source}, {table.title(column)}: in {matches[0][0]!r} the day or the month may "
+        f"{table.source}, {table.title(column)}: in {doubtful!r} the day or the month may "
         "come first; say which with --columns date_order=dmy or date_order=mdy"
     )
 

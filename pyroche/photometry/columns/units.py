@@ -14,6 +14,8 @@ _SECONDS |= {"d|days?": 86_400}
 _USUAL: dict[str, dict[str, float]] = {
     "AU": {r"a\.?u\.?": 1, "km": 1 / AU_KM, "m": 1e-3 / AU_KM},
     "deg": {r"d|deg\.?|degrees?|°": 1, "rad|radians?": 180 / math.pi, "h|hr|hours?": 15},
+    "km": {"km": 1, "m": 1e-3},
+    "m": {r"m|met(er|re)s?": 1, "km": 1e3, "ft|feet": 0.3048},
     "s": _SECONDS,
     "d": {spelling: size / 86_400 for spelling, size in _SECONDS.items()},
     "mag": {r"mags?|mag\(.*\)": 1, "mmag": 1e-3},
@@ -28,9 +30,9 @@ def size(unit: str, target: str) -> float | None:
     """Return the size of a unit in `target`: NaN if of another kind, None if it is no unit."""
     if target == "Jy" and (unit := unit.replace("µ", "μ")) in _JANSKYS:
         return _JANSKYS[unit]
-    for spelling, factor in _USUAL.get(target, {}).items():
+    for spelling, usual in _USUAL.get(target, {}).items():
         if unit != "Mm" and re.fullmatch(spelling, unit, re.IGNORECASE):
-            return factor
+            return usual
     if _NO_UNITS.fullmatch(unit) or not re.match("[A-Za-zμ]{2}", unit):  # such as "V" or "1"
         return None
     from astropy import units
@@ -47,11 +49,16 @@ def size(unit: str, target: str) -> float | None:
 
 def converted(table: Table, column: int, target: str, subject: str = "") -> Floats:
     """Return a column in the unit `target`, which it is taken to have if it states none."""
+    return factor(table, column, target, subject) * table.numbers(column)
+
+
+def factor(table: Table, column: int, target: str, subject: str = "") -> float:
+    """Return the size in `target` of the unit that a column states, or 1 if it states none."""
     name = table.parsed(column, subject or _SUBJECTS[target])
-    factor = size(name.unit or ("km" if name.stem.endswith("km") else ""), target)
-    if factor is not None and math.isnan(factor):
+    stated = size(name.unit or ("km" if name.stem.endswith("km") else ""), target)
+    if stated is not None and math.isnan(stated):
         raise InputError(
             f"{table.source}: {table.title(column)} must be in a unit that converts to {target}; "
             f"convert it, or pass it over with --columns ignore={column + 1}"
         )
-    return table.numbers(column) * (factor or 1.0)
+    return stated or 1.0

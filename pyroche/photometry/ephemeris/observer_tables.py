@@ -1,17 +1,20 @@
-"""Ephemerides from the columns of an observer's table, whether Horizons's or one in memory."""
+"""Ephemerides from the columns of an observer's table, whether Horizons's or a plain one."""
 
-from typing import Any, NamedTuple
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 from pyroche.photometry import geometry, objects
-from pyroche.photometry.columns import identities, names, profiles, times, units
+from pyroche.photometry.columns import angles, identities, names, profiles, times, units
+from pyroche.photometry.columns.profiles import Profile
 from pyroche.photometry.columns.read_options import ReadOptions
 from pyroche.photometry.columns.table import Table
 from pyroche.photometry.ephemeris.interpolation import TabulatedEphemeris
-from pyroche.photometry.formats import adapters
 from pyroche.photometry.geometry import Geometry
 from pyroche.photometry.notes import Notes
 
@@ -54,21 +57,30 @@ def tabulated(name: str, dates: Floats, rows: Geometry) -> TabulatedEphemeris:
     return TabulatedEphemeris(name, dates[order], Geometry(**columns))
 
 
-def from_memory(source: Any, wanted: str | None) -> TabulatedEphemeris:
+def is_header(header: Sequence[str]) -> bool:
+    """Say whether these names are those of an ephemeris, though some may be missing."""
+    roles = set(map(names.role_of, header))
+    return "time" in roles and len(roles & {"ra", "dec", "r", "delta", "alpha"}) >= 2
+
+
+def from_table(table: Table, wanted: str | None) -> TabulatedEphemeris:
     """Return the ephemeris in sbpy's Ephem, or in any table with dates and distances."""
-    name, table = _one_object(adapters.from_memory(source, "the ephemeris"), wanted)
+    name, table = _one_object(replace(table, advice=""), wanted)
+    for line in table.incomplete[:1]:
+        raise InputError(f"{table.source}, {table.place} {line}: the row does not match the header")
     column = _column(table, "time")
     if column is None or not len(table):
-        raise InputError("the ephemeris has no dates; name their column 'epoch' or 'jd'")
+        raise InputError(f"{table.source} has no dates; name their column 'epoch' or 'jd'")
     unheard = Notes(table.source, quiet=True)
-    dates = times.julian_dates(table, {"time": column}, profiles.Profile(), ReadOptions(), unheard)
+    dates = times.julian_dates(table, _time_roles(table, column), Profile(), ReadOptions(), unheard)
+    _require_values(table, column, dates)
     dates = geometry.checked_dates(dates)
     header = dict(enumerate(table.header))
     given = ObserverColumns(
         _numbers(table, _column(table, "r"), "AU"),
         _numbers(table, _column(table, "delta"), "AU"),
         _numbers(table, _column(table, "alpha"), "deg"),
-        _angles(table, _column(table, "ra"), _column(table, "dec")),
+        _angles(table, _column(table, "ra"), _column(table, "dec"), in_hours=True),
         _angles(table, *(next(iter(profiles.find(header, s)), None) for s in _HELIOCENTRIC_ANGLES)),
     )
     # The table does not say where its observer is, so the Earth must agree with its columns.
@@ -77,7 +89,7 @@ def from_memory(source: Any, wanted: str | None) -> TabulatedEphemeris:
         rows = fullest_geometry(dates, given, from_earth=False)
     if rows is None or not ((rows.r > 0) & (rows.delta > 0) & (rows.alpha <= 180)).all():
         raise InputError(
-            "the ephemeris does not give the geometry: every row needs r, delta and alpha, "
+            f"{table.source} does not give the geometry: every row needs r, delta and alpha, "
             "or RA, Dec and delta"
         )
     return tabulated(name, dates, rows)
@@ -87,7 +99,7 @@ def _one_object(table: Table, wanted: str | None) -> tuple[str, Table]:
     columns = identities.object_columns(table, ReadOptions())
     found = identities.identify(table, columns) if columns and len(table) else None
     if found is None or not found.aliases:
-        return wanted or table.name or "the table", table
+        return wanted or table.name or table.source, table
     # Horizons writes names such as "433 Eros (A898 PA)".
     aliases = {
         name: [*others, *name.partition(" (")[0].split(" ", 1)]
@@ -102,11 +114,31 @@ def _column(table: Table, role: str) -> int | None:
     return min((pair for pair in ranks if pair[0] is not None), default=(0, None))[1]
 
 
+def _time_roles(table: Table, column: int) -> dict[str, int]:
+    """Return the column of dates, and that of the times of day if they stand apart."""
+    for other, values in enumerate(table.columns):
+        timed = other != column and names.role_of(table.header[other]) == "time"
+        if timed and re.fullmatch(r"\d\d?:\d\d(:[\d.,]+)?", str(values[0])):
+            return {"time": column, "clock": other}
+    return {"time": column}
+
+
+def _require_values(table: Table, column: int, values: Floats) -> None:
+    for row in np.flatnonzero(np.isnan(values))[:1]:
+        raise table.fault(column, row, "gives no value")
+
+
 def _numbers(table: Table, column: int | None, unit: str) -> Floats | None:
     return None if column is None else units.converted(table, column, unit)
 
 
-def _angles(table: Table, first: int | None, second: int | None) -> tuple[Floats, Floats] | None:
+def _angles(
+    table: Table, first: int | None, second: int | None, *, in_hours: bool = False
+) -> tuple[Floats, Floats] | None:
     if first is None or second is None:
         return None
-    return units.converted(table, first, "deg"), units.converted(table, second, "deg")
+    longitude, latitude = angles.degrees(table, first, in_hours), angles.degrees(table, second)
+    _require_values(table, first, longitude)
+    for row in np.flatnonzero(~(np.abs(latitude) <= 90))[:1]:
+        raise table.fault(second, row, "is not an angle from −90° to 90°")
+    return longitude, latitude

@@ -1,7 +1,8 @@
 """The one place that tells the formats apart, by content and never by a file's name."""
 
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pyroche.base import files
 from pyroche.errors import PyrocheWarning
@@ -14,6 +15,7 @@ from pyroche.photometry.formats import (
     cdr,
     damit,
     damit_json,
+    delimiters,
     excel,
     mpc80,
     plain,
@@ -27,6 +29,7 @@ from pyroche.photometry.notes import Notes
 _BLOCK_FORMATS = (alcdef, damit, damit_json)
 # Formats of records, which become tables. Each has `recognises` and `table`.
 _RECORD_FORMATS = (ades, cdr, mpc80)
+_HEADER_LINES = 200  # among which a header is sought
 
 
 def read(content: bytes, options: ReadOptions, wanted: str | None, notes: Notes) -> Measurements:
@@ -61,6 +64,26 @@ def declared_table(lines: Sequence[str], notes: Notes) -> Table | None:
             table: Table = module.table(lines, notes)
             return table
     return self_describing.from_text(lines, notes.source)
+
+
+def named_table(
+    lines: Sequence[str], is_header: Callable[[Sequence[str]], bool], notes: Notes
+) -> Table | None:
+    """Return a table that is not of photometry, or None if no line is its header.
+
+    The header may be a comment, and anything may stand above it.
+    """
+    if (table := self_describing.from_text(lines, notes.source)) is not None:
+        return table
+    for number, line in enumerate(lines[:_HEADER_LINES]):
+        bare = re.sub(r"^\s*[#%!/]+", "", line)
+        for mark in "\t;|&, ":
+            if is_header(delimiters.split(bare[:20_000], mark)):
+                below = [*[""] * number, bare, *lines[number + 1 :]]
+                table = plain.parse(below, notes.source, None if mark in "\t " else mark)
+                if is_header(table.header):
+                    return table
+    return None
 
 
 def read_table(path: files.PathLike) -> Table:

@@ -1,0 +1,76 @@
+"""The plain table of timings: where each site is, and when it lost and regained the star."""
+
+import numpy as np
+
+from pyroche.base.arrays import Booleans, Floats
+from pyroche.errors import InputError
+from pyroche.occultations import assembly, earth
+from pyroche.occultations.columns import LONGEST_EVENT, Columns
+from pyroche.occultations.events import Occultation
+from pyroche.occultations.timings import ShadowFromEphemeris, Timings, on_the_sky
+from pyroche.photometry.columns import angles, names
+from pyroche.photometry.geometry import Ephemeris
+from pyroche.photometry.notes import Notes
+
+_ALTITUDES = (-500, 50_000)  # metres, from the Dead Sea to a balloon
+
+
+def read(columns: Columns, ephemeris: Ephemeris | None, notes: Notes) -> list[Occultation]:
+    """Return the events of the table, as chords on the sky."""
+    positions, miss = _positions(columns, notes), columns.misses()
+    times, errors, sites = _times(columns, miss), columns.errors("s"), columns.labels("site")
+    if ephemeris is None:
+        raise InputError(
+            f"{notes.source} holds timings, which need the body's ephemeris: give one with "
+            "--ephemeris or `ephemeris=`"
+        )
+    events = []
+    for name, rows in columns.events("disappearance", times[:, 0]):
+        if assembly.has_chords(name, miss[rows], notes):
+            named = [sites[row] for row in rows]
+            timings = Timings(named, positions[rows], times[rows], errors[rows], miss[rows])
+            events.append(on_the_sky(name, timings, ShadowFromEphemeris(ephemeris, timings), notes))
+    return events
+
+
+def _positions(columns: Columns, notes: Notes) -> Floats:
+    table = columns.table
+    name = names.parse(table.header[columns["longitude"]])
+    westward = {"w", "west"} & {*name.words, *name.unit.lower().replace("°", " ").split()}
+    westward = westward or {"w"} & {name.stem[0]}
+    longitude = angles.degrees(table, columns["longitude"], hemispheres="WE" if westward else "EW")
+    latitude = angles.degrees(table, columns["latitude"], hemispheres="NS")
+    columns.refuse("longitude", ~(np.abs(longitude) <= 360), "is not a longitude in degrees")
+    columns.refuse("latitude", ~(np.abs(latitude) <= 90), "is not a latitude in degrees")
+    altitude = np.full(len(table), np.nan)
+    if columns.find("altitude") is not None:
+        altitude = columns.measures("altitude", "m")
+        outside = (altitude < _ALTITUDES[0]) | (altitude > _ALTITUDES[1])
+        columns.refuse("altitude", outside, "is not an altitude in metres")
+    if np.isnan(altitude).any():
+        notes.warn(
+            f"{np.isnan(altitude).sum()} of {len(table)} rows give no altitude, "
+            "and are taken to be at sea level"
+        )
+    return earth.geocentric(
+        -longitude if westward else longitude, latitude, np.nan_to_num(altitude)
+    )
+
+
+def _times(columns: Columns, miss: Booleans) -> Floats:
+    roles = ("disappearance", "reappearance")
+    times = np.column_stack([columns.dates(role) for role in roles])
+    for role, dates in zip(roles, times.T, strict=True):
+        columns.refuse(
+            role,
+            ~miss & np.isnan(dates),
+            "gives no time, and the row is not marked as a miss; for an end that was not timed, "
+            "give an estimate with a large error",
+        )
+    duration = times[:, 1] - times[:, 0]
+    backward = (duration < 0) | (~miss & (duration == 0))
+    columns.refuse("reappearance", backward, "is not after the disappearance")
+    columns.refuse(
+        "reappearance", duration > LONGEST_EVENT, "is many hours after the disappearance"
+    )
+    return times

@@ -1,0 +1,119 @@
+"""From files, tables and objects to `Occultations`. Formats are told apart by their content."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from pyroche.base import files
+from pyroche.base.memory import memory_for
+from pyroche.errors import InputError
+from pyroche.occultations import columns
+from pyroche.occultations.events import Occultation, Occultations
+from pyroche.occultations.formats import koala, sky_table, timing_table
+from pyroche.photometry.columns.read_options import ReadOptions
+from pyroche.photometry.columns.table import Table
+from pyroche.photometry.ephemeris.reading import read_ephemeris
+from pyroche.photometry.formats import adapters, detection, text
+from pyroche.photometry.geometry import Ephemeris
+from pyroche.photometry.notes import Notes
+
+
+@memory_for("read the occultations")
+def read_occultations(
+    source: Any, *, ephemeris: Any = None, object_name: str | None = None
+) -> Occultations:
+    """Read the stellar occultations of one body, with no use of the network.
+
+    Parameters
+    ----------
+    source : path, table, Occultations or list
+        A plain table of timings, or of chords on the sky, in a file or in memory; a file in
+        Occult's XML, or in the format of KOALA and ADAM; SORA's ``Occultation``; or a list of
+        any of these.
+    ephemeris : path, table or Ephemeris, optional
+        The body as seen from the Earth's centre: whatever `read_ephemeris` takes. A table of
+        timings needs it, and the other formats do not use it.
+    object_name : str, optional
+        The body to take from a source that holds several.
+
+    Returns
+    -------
+    Occultations
+        The events in the order of their sources, as chords on the sky.
+
+    Raises
+    ------
+    InputError
+        If a source is damaged or ambiguous. The message says where.
+
+    Warns
+    -----
+    PyrocheWarning
+        If something is left out or in doubt. The result keeps these in its ``warnings``.
+
+    Examples
+    --------
+    >>> table = {"jd": 2460143.25, "ra": 325.3, "dec": -29.6, "delta": 1.14,
+    ...          "east_1": [-9, -6], "north_1": [0, 5], "error_1": 0.2,
+    ...          "east_2": [9, 7], "north_2": [0, 5], "error_2": 0.2}
+    >>> (event,) = pyroche.read_occultations(table)
+    >>> event, event.lengths
+    (<Occultation 2023-07-17: 2 chords>, array([18., 13.]))
+    """
+    wanted = None if object_name is None else str(object_name)
+    orbit = None if ephemeris is None else read_ephemeris(ephemeris, object_name=wanted)
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    if not sources:
+        raise InputError("there is nothing to read: the list of occultations is empty")
+    return sum((_read_one(each, orbit, wanted) for each in sources), Occultations(()))
+
+
+def _read_one(source: Any, ephemeris: Ephemeris | None, wanted: str | None) -> Occultations:
+    if isinstance(source, Occultations):
+        return source
+    if isinstance(source, Occultation):
+        return Occultations((source,))
+    if isinstance(source, str | os.PathLike):
+        notes = Notes(str(files.as_path(source)))
+        events = _from_content(text.load(source), ephemeris, wanted, notes)
+    else:
+        notes = Notes("the table of occultations")
+        events = _from_table(adapters.from_memory(source, notes.source), ephemeris, notes)
+    if not events:
+        raise InputError(f"{notes.source} holds no chord across the body")
+    return Occultations(tuple(events), tuple(notes.remarks), tuple(notes.warnings))
+
+
+def _from_content(
+    content: bytes, ephemeris: Ephemeris | None, wanted: str | None, notes: Notes
+) -> Sequence[Occultation]:
+    if (table := detection.binary_table(content, ReadOptions(), notes)) is None:
+        lines = text.lines_of(content, notes)
+        if koala.recognises(lines):
+            return koala.read(lines, notes)
+        table = detection.named_table(lines, columns.is_header, notes)
+    return _from_table(table, ephemeris, notes)
+
+
+def _from_table(
+    table: Table | None, ephemeris: Ephemeris | None, notes: Notes
+) -> Sequence[Occultation]:
+    if table is None or not columns.is_header(table.header):
+        raise InputError(
+            f"{notes.source} holds no occultations that pyroche reads. A table needs a header "
+            "with longitude, latitude, disappearance and reappearance, or with jd, ra, dec, "
+            "delta, east_1, north_1, east_2 and north_2. Occult's XML and the format of KOALA "
+            "and ADAM are read too"
+        )
+    for line in table.incomplete[:1]:
+        raise InputError(
+            f"{table.source}, {table.place} {line}: the row does not have one cell for each of "
+            f"the {len(table.header)} columns; write - for a value that is missing"
+        )
+    if not len(table):
+        return []
+    found = columns.Columns(replace(table, advice=""))
+    if sky_table.recognises(found):
+        return sky_table.read(found, notes)
+    return timing_table.read(found, ephemeris, notes)

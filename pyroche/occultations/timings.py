@@ -1,0 +1,137 @@
+"""From the times at which sites lost and regained the star to points on the body's limb.
+
+Such a point is the site less the body, projected on the plane at right angles to the star.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyroche.base.arrays import Booleans, Floats
+from pyroche.errors import InputError
+from pyroche.occultations import assembly, earth
+from pyroche.occultations.assembly import Chords, Place
+from pyroche.occultations.events import Occultation, sky_axes
+from pyroche.photometry import geometry
+from pyroche.photometry.geometry import AU_KM, Ephemeris
+from pyroche.photometry.notes import Notes, listed
+
+SECOND = 1 / 86_400  # days
+_LIGHT_SPEED = 299_792.458  # km/s
+# Refraction and a mountain's view show a star that is up to about this far below the horizon.
+_LOWEST_STAR = -3.0  # degrees
+
+
+@dataclass(frozen=True)
+class Timings:
+    """What the sites of one event recorded, one row a chord. At least one is no miss.
+
+    Attributes
+    ----------
+    positions : array of shape (n, 3)
+        As `earth.geocentric` gives them.
+    times : array of shape (n, 2)
+        Julian dates in UTC. For a miss whose span is not known they are NaN, or equal.
+    errors : array of shape (n, 2)
+        Seconds, with gaps as in `Chords`.
+    """
+
+    sites: list[str]
+    positions: Floats
+    times: Floats
+    errors: Floats
+    miss: Booleans
+
+
+class Shadow(ABC):
+    """The motion of the body's shadow during one event."""
+
+    place: Place
+
+    @abstractmethod
+    def offsets(self, sites: Floats, times: Floats) -> Floats:
+        """Return km east and north of the shadow's axis, for celestial positions at some dates."""
+
+
+class ShadowFromEphemeris(Shadow):
+    """The shadow of a body with a geocentric ephemeris. The star is where the sites see the body.
+
+    Only the ephemeris's motion matters, since an error in its place moves all chords alike.
+    """
+
+    def __init__(self, ephemeris: Ephemeris, timings: Timings) -> None:
+        times = timings.times[~timings.miss]
+        sites = earth.celestial(timings.positions[~timings.miss], times)
+        self._ephemeris = ephemeris
+        self._earth_velocity = earth.velocity(float(times.mean()))
+        outward = (self._body(times) - sites).mean(axis=(0, 1))
+        distance = float(np.linalg.norm(outward)) / AU_KM
+        self.place = Place(*geometry.longitude_and_latitude(outward), distance)
+
+    def offsets(self, sites: Floats, times: Floats) -> Floats:
+        """Return km east and north of the shadow's axis, for celestial positions at some dates."""
+        axes = sky_axes(self.place.ra, self.place.dec)
+        # The light that reaches a site passes the Earth's centre up to 21 ms later.
+        delay = sites @ axes[2] / _LIGHT_SPEED
+        body = self._body(times + delay * SECOND) + delay[..., None] * self._earth_velocity
+        offsets: Floats = (sites - body) @ axes[:2].T
+        return offsets
+
+    def _body(self, times: Floats) -> Floats:
+        """Return the body's astrometric position from the Earth's centre, in km."""
+        seen = self._ephemeris.at(times)
+        if seen.observer is None:
+            raise InputError(
+                f"the ephemeris of {self._ephemeris.name} gives no directions, which timings "
+                "need: give one with RA, Dec and delta, or orbital elements"
+            )
+        position = geometry.to_equatorial(-AU_KM * seen.delta[:, None] * seen.observer)
+        return position.reshape(*times.shape, 3)
+
+
+def on_the_sky(name: str, timings: Timings, shadow: Shadow, notes: Notes) -> Occultation:
+    """Return the event whose chords these timings trace, with its origin at their mean."""
+    hit = ~timings.miss
+    times = _with_misses_timed(timings, shadow)
+    ends, velocities = _track(timings.positions, times, shadow)
+    speeds = np.linalg.norm(velocities, axis=2)
+    _check_horizon(name, timings, times, shadow.place, notes)
+    ends -= ends[hit].mean(axis=(0, 1))
+    chords = Chords(timings.sites, ends, timings.errors * speeds, timings.miss, times)
+    return assembly.event(name, shadow.place, chords, float(speeds[hit].mean()), notes)
+
+
+def _track(positions: Floats, times: Floats, shadow: Shadow) -> tuple[Floats, Floats]:
+    """Return the offsets of the sites from the shadow's axis in km, and their rates in km/s."""
+    later = times + SECOND
+    now, then = (shadow.offsets(earth.celestial(positions, t), t) for t in (times, later))
+    return now, (then - now) / ((later - times) / SECOND)[..., None]
+
+
+def _with_misses_timed(timings: Timings, shadow: Shadow) -> Floats:
+    """Return the times, with that of closest approach for each miss whose span is not known."""
+    times, hit = timings.times.copy(), ~timings.miss
+    unknown = timings.miss & ~(times[:, 1] > times[:, 0])
+    if not unknown.any():
+        return times
+    centre = _track(timings.positions[hit], times[hit], shadow)[0].mean(axis=(0, 1))
+    times[unknown] = times[hit].mean()
+    for _ in range(2):  # Newton's method on a track that is nearly straight
+        offsets, velocities = _track(timings.positions[unknown], times[unknown], shadow)
+        seconds = ((centre - offsets) * velocities).sum(axis=2) / (velocities**2).sum(axis=2)
+        times[unknown] += seconds[:, :1] * SECOND
+    return times
+
+
+def _check_horizon(name: str, timings: Timings, times: Floats, place: Place, notes: Notes) -> None:
+    """Warn of sites that could not have seen the star, as after a wrong sign or time zone."""
+    zenith = earth.celestial(timings.positions, times)[:, 0]
+    sines = zenith @ sky_axes(place.ra, place.dec)[2] / np.linalg.norm(zenith, axis=1)
+    below = np.flatnonzero(sines < np.sin(np.radians(_LOWEST_STAR)))
+    if len(below):
+        sites = listed(timings.sites[n] or f"chord {n + 1}" for n in below)
+        notes.warn(
+            f"in {name}, the star was below the horizon at {sites}; longitudes must be "
+            "positive to the east, times in UTC, and the ephemeris that of this body"
+        )
