@@ -1,6 +1,8 @@
 """astropy's Quantity and Time on their way in. astropy is imported only by whoever made one."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from pyroche.errors import InputError
@@ -39,13 +41,21 @@ def julian_dates(name: str, value: Any) -> Any:
     return magnitude(name, value, "d")
 
 
+@contextmanager
+def without_downloads() -> Iterator[None]:
+    """Hold astropy to the tables of the Earth's rotation that it ships with."""
+    from astropy.utils import iers
+
+    with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
+        yield
+
+
 def _in_utc(name: str, time: Any) -> Any:
-    """Convert by the tables that astropy ships with. By default it would download newer ones."""
     from astropy.time import ScaleValueError
     from astropy.utils import iers
 
     try:
-        with iers.conf.set_temp("auto_download", False), iers.conf.set_temp("auto_max_age", None):
+        with without_downloads():
             return time.utc.jd
     except (ScaleValueError, iers.IERSRangeError, ValueError) as error:
         raise InputError(f"{name} cannot be converted to UTC: {error}") from None

@@ -10,6 +10,7 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.photometry.geometry import AU_KM, TDB_MINUS_UTC
 
+ALTITUDES = (-500, 50_000)  # metres, from the Dead Sea to a balloon
 _WGS84 = 1  # ERFA's number for that ellipsoid
 
 

@@ -10,13 +10,16 @@ from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
 from pyroche.occultations import columns
 from pyroche.occultations.events import Occultation, Occultations
-from pyroche.occultations.formats import koala, sky_table, timing_table
+from pyroche.occultations.formats import koala, occult, sky_table, sora, timing_table
 from pyroche.photometry.columns.read_options import ReadOptions
 from pyroche.photometry.columns.table import Table
 from pyroche.photometry.ephemeris.reading import read_ephemeris
-from pyroche.photometry.formats import adapters, detection, text
+from pyroche.photometry.formats import adapters, detection, layout, text
 from pyroche.photometry.geometry import Ephemeris
 from pyroche.photometry.notes import Notes
+
+_SAME_EVENT = 10 / 1440  # days
+_BINARY = (b"PK", b"PAR1", b"SIMPLE")  # how a workbook, Parquet and FITS begin
 
 
 @memory_for("read the occultations")
@@ -66,7 +69,32 @@ def read_occultations(
     sources = list(source) if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("there is nothing to read: the list of occultations is empty")
-    return sum((_read_one(each, orbit, wanted) for each in sources), Occultations(()))
+    return _distinct(sum((_read_one(each, orbit, wanted) for each in sources), Occultations(())))
+
+
+def holds_occultations(path: files.PathLike) -> bool:
+    """Say whether a file is one of occultations, and not of photometry or anything else."""
+    if not files.as_path(path).is_file():  # a pipe can be read only once
+        return False
+    notes = Notes(str(path), quiet=True)
+    try:
+        start = text.beginning(path)
+        if start.startswith(_BINARY):
+            table = detection.binary_table(text.load(path), ReadOptions(), notes)
+            return table is not None and _is_surely_header(table.header)
+        lines = text.lines_of(start, notes)
+    except InputError:
+        return False
+    headers = (names for _, _, names in detection.possible_headers(lines))
+    return (
+        occult.recognises(lines) or koala.recognises(lines) or any(map(_is_surely_header, headers))
+    )
+
+
+def _is_surely_header(header: Sequence[str]) -> bool:
+    """Photometry may have a longitude, a latitude, a start and an end too, but has no misses."""
+    has_misses = "miss" in map(columns.role_of, header)
+    return columns.is_header(header) and (has_misses or not layout.is_header(header))
 
 
 def _read_one(source: Any, ephemeris: Ephemeris | None, wanted: str | None) -> Occultations:
@@ -77,6 +105,9 @@ def _read_one(source: Any, ephemeris: Ephemeris | None, wanted: str | None) -> O
     if isinstance(source, str | os.PathLike):
         notes = Notes(str(files.as_path(source)))
         events = _from_content(text.load(source), ephemeris, wanted, notes)
+    elif sora.recognises(source):
+        notes = Notes("SORA's occultation")
+        events = sora.read(source, notes)
     else:
         notes = Notes("the table of occultations")
         events = _from_table(adapters.from_memory(source, notes.source), ephemeris, notes)
@@ -90,6 +121,8 @@ def _from_content(
 ) -> Sequence[Occultation]:
     if (table := detection.binary_table(content, ReadOptions(), notes)) is None:
         lines = text.lines_of(content, notes)
+        if occult.recognises(lines):
+            return occult.read(lines, wanted, notes)
         if koala.recognises(lines):
             return koala.read(lines, notes)
         table = detection.named_table(lines, columns.is_header, notes)
@@ -117,3 +150,21 @@ def _from_table(
     if sky_table.recognises(found):
         return sky_table.read(found, notes)
     return timing_table.read(found, ephemeris, notes)
+
+
+def _distinct(read: Occultations) -> Occultations:
+    """Give each event a name of its own, and warn of any that seems to be there twice."""
+    notes = Notes("the occultations")
+    events: dict[str, Occultation] = {}
+    for event in read:
+        names = (event.name, *(f"{event.name} ({n})" for n in range(2, len(events) + 2)))
+        name = next(name for name in names if name not in events)
+        for earlier in events.values():
+            if abs(earlier.time - event.time) < _SAME_EVENT:
+                notes.warn(
+                    f"{earlier.name} and {name} are minutes apart, but each has its own centre; "
+                    "if they are one event, give its chords once, in one table"
+                )
+        events[name] = replace(event, name=name)
+    new = tuple(warning for warning in notes.warnings if warning not in read.warnings)
+    return Occultations(tuple(events.values()), read.notes + new, read.warnings + new)

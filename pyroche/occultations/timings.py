@@ -21,6 +21,7 @@ SECOND = 1 / 86_400  # days
 _LIGHT_SPEED = 299_792.458  # km/s
 # Refraction and a mountain's view show a star that is up to about this far below the horizon.
 _LOWEST_STAR = -3.0  # degrees
+_TOLERATED_SHIFT = 0.01  # of the longest chord, which is below the relief of a limb
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,14 @@ class ShadowFromEphemeris(Shadow):
     """
 
     def __init__(self, ephemeris: Ephemeris, timings: Timings) -> None:
+        if site := ephemeris._site():
+            raise InputError(
+                f"the ephemeris of {ephemeris.name} is seen from {site}, but timings need one "
+                "from the Earth's centre, which Horizons calls 500"
+            )
         times = timings.times[~timings.miss]
+        if np.isinf(ephemeris._speed_error(times.mean())):
+            raise InputError(f"the ephemeris of {ephemeris.name} has one row, and so no motion")
         sites = earth.celestial(timings.positions[~timings.miss], times)
         self._ephemeris = ephemeris
         self._earth_velocity = earth.velocity(float(times.mean()))
@@ -80,7 +88,7 @@ class ShadowFromEphemeris(Shadow):
 
     def _body(self, times: Floats) -> Floats:
         """Return the body's astrometric position from the Earth's centre, in km."""
-        seen = self._ephemeris.at(times)
+        seen = self._ephemeris._at(geometry.checked_dates(times))
         if seen.observer is None:
             raise InputError(
                 f"the ephemeris of {self._ephemeris.name} gives no directions, which timings "
@@ -100,6 +108,18 @@ def on_the_sky(name: str, timings: Timings, shadow: Shadow, notes: Notes) -> Occ
     ends -= ends[hit].mean(axis=(0, 1))
     chords = Chords(timings.sites, ends, timings.errors * speeds, timings.miss, times)
     return assembly.event(name, shadow.place, chords, float(speeds[hit].mean()), notes)
+
+
+def check_ephemeris(event: Occultation, ephemeris: Ephemeris, notes: Notes) -> None:
+    """Warn if errors in the body's motion may shift the chords against each other."""
+    for warning in ephemeris._warnings(np.array([event.time])):
+        notes.warn(warning)
+    shift = ephemeris._speed_error(event.time) * np.ptp(event.times[~event.miss]) / SECOND
+    if shift > _TOLERATED_SHIFT * event.lengths[~event.miss].max():
+        notes.warn(
+            f"the ephemeris is so coarse that the chords of {event.name} may be {shift:.2g} km out "
+            "of place; ask Horizons for extra precision, and for four or more rows an hour apart"
+        )
 
 
 def _track(positions: Floats, times: Floats, shadow: Shadow) -> tuple[Floats, Floats]:

@@ -94,6 +94,14 @@ class Ephemeris(ABC):
     def _warnings(self, jd: Floats) -> list[str]:
         """Return the warnings, if any, on the accuracy of the geometry at these dates."""
 
+    def _site(self) -> str:
+        """Return where the observer is, if that is known not to be the Earth's centre."""
+        return ""
+
+    def _speed_error(self, jd: float) -> float:
+        """Return the km/s by which rounding and interpolation may miss the motion on the sky."""
+        return 0.0
+
     def __repr__(self) -> str:
         return f"<Ephemeris of {self.name}>"
 

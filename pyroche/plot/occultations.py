@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
@@ -19,6 +20,7 @@ from pyroche.plot.style import DATA, GUIDE, MODEL, add_legend, axes_or_new, shor
 
 _ERROR, _BAD = "#8fb8de", "#d98e04"
 _MOST_NAMED = 12  # with more chords than this their names would overlap
+_MOST_PANELS = 24
 _MARGIN = 1.25  # the frame, in half-widths of the chords and the outline
 _MISS_REACH = 2.0  # the frame widens for the nearest misses, up to so many such half-widths
 
@@ -61,7 +63,10 @@ def chords(
         raise InputError(f"bad must name sites of {event.name}, and {site!r} is not one")
     limbs = [_segments(outline) for outline in outlines]
     if not limbs and (ellipse := best_ellipse(event)) is not None:
-        limbs, label = [ellipse.outline()], "best circle" if ellipse.circle else "best ellipse"
+        limbs = [ellipse.outline()]
+        label = f"best ellipse, semi-axes {ellipse.major:.4g} × {ellipse.minor:.4g} km"
+        if ellipse.circle:
+            label = f"best circle, radius {ellipse.major:.4g} km"
     marked = np.array([site in bad for site in event.sites], dtype=bool)
 
     ax = axes_or_new(ax, (6.0, 6.4))
@@ -82,6 +87,21 @@ def chords(
             ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.11), ncols=3, handletextpad=0.6
         )
     return ax
+
+
+def chords_figure(events: Sequence[Occultation]) -> Figure:
+    """Return a figure with a panel for each event, or for the 24 that have most chords."""
+    import matplotlib.pyplot as plt
+
+    richest = sorted(events, key=lambda event: -(~event.miss).sum())[:_MOST_PANELS]
+    shown = [event for event in events if event in richest]
+    columns = 2 if len(shown) == 4 else min(len(shown), 3)
+    rows = -(-len(shown) // columns)
+    side = 7.0 if len(shown) == 1 else 5.0  # inches
+    figure = plt.figure(figsize=(side * columns, (side + 0.4) * rows), layout="constrained")
+    for number, event in enumerate(shown, 1):
+        chords(event, ax=figure.add_subplot(rows, columns, number))
+    return figure
 
 
 def _segments(outline: ArrayLike) -> Floats:

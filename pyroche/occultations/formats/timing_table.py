@@ -7,12 +7,10 @@ from pyroche.errors import InputError
 from pyroche.occultations import assembly, earth
 from pyroche.occultations.columns import LONGEST_EVENT, Columns
 from pyroche.occultations.events import Occultation
-from pyroche.occultations.timings import ShadowFromEphemeris, Timings, on_the_sky
+from pyroche.occultations.timings import ShadowFromEphemeris, Timings, check_ephemeris, on_the_sky
 from pyroche.photometry.columns import angles, names
 from pyroche.photometry.geometry import Ephemeris
 from pyroche.photometry.notes import Notes
-
-_ALTITUDES = (-500, 50_000)  # metres, from the Dead Sea to a balloon
 
 
 def read(columns: Columns, ephemeris: Ephemeris | None, notes: Notes) -> list[Occultation]:
@@ -29,7 +27,9 @@ def read(columns: Columns, ephemeris: Ephemeris | None, notes: Notes) -> list[Oc
         if assembly.has_chords(name, miss[rows], notes):
             named = [sites[row] for row in rows]
             timings = Timings(named, positions[rows], times[rows], errors[rows], miss[rows])
-            events.append(on_the_sky(name, timings, ShadowFromEphemeris(ephemeris, timings), notes))
+            shadow = ShadowFromEphemeris(ephemeris, timings)
+            events.append(on_the_sky(name, timings, shadow, notes))
+            check_ephemeris(events[-1], ephemeris, notes)
     return events
 
 
@@ -45,7 +45,7 @@ def _positions(columns: Columns, notes: Notes) -> Floats:
     altitude = np.full(len(table), np.nan)
     if columns.find("altitude") is not None:
         altitude = columns.measures("altitude", "m")
-        outside = (altitude < _ALTITUDES[0]) | (altitude > _ALTITUDES[1])
+        outside = (altitude < earth.ALTITUDES[0]) | (altitude > earth.ALTITUDES[1])
         columns.refuse("altitude", outside, "is not an altitude in metres")
     if np.isnan(altitude).any():
         notes.warn(

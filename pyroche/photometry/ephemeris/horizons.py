@@ -177,14 +177,17 @@ def _tabulated(table: Table, preamble: Sequence[str], name: str) -> Ephemeris:
     longitude, latitude = _numbers(table, "hEcl-Lon"), _numbers(table, "hEcl-Lat")
     heliocentric = None if longitude is None or latitude is None else (longitude, latitude)
     given = ObserverColumns(r, delta, _numbers(table, "phi|S-T-O"), _sky(table), heliocentric)
-    from_earth = _setting(preamble, "Center body name").startswith("Earth")
+    centre = _setting(preamble, "Center body name")
+    from_earth = centre.startswith("Earth")
     rows = observer_tables.fullest_geometry(dates, given, from_earth)
     if rows is None or not ((rows.r > 0) & (rows.delta > 0)).all():
         raise InputError(
             f"{table.source} does not give the geometry: ask Horizons for osculating elements, "
             "or for an observer table with quantities 1, 18, 19, 20 and 24"
         )
-    return observer_tables.tabulated(name, dates, rows)
+    site = _setting(preamble, "Center-site name") if from_earth else centre
+    site = "" if site in ("GEOCENTRIC", "BODY CENTER") else site
+    return observer_tables.tabulated(name, dates, rows, given, site)
 
 
 def _sky(table: Table) -> tuple[Floats, Floats] | None:

@@ -1,5 +1,6 @@
 """Geometry by interpolation in a table of dates."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,20 +8,27 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 from pyroche.photometry import geometry
-from pyroche.photometry.geometry import LIGHT_DAYS_PER_AU, Ephemeris, Geometry
+from pyroche.photometry.geometry import AU_KM, LIGHT_DAYS_PER_AU, Ephemeris, Geometry
 
 _EXTRAPOLATION_DAYS = 1.0  # past either end of a table, though never more than its last step
 _LEAST_EXTRAPOLATION_DAYS = 0.01
 _ACCURATE_DAYS = 10.0  # from the nearest row, for a body at least 1 au away
+_EARTH_MOTIONS = ((29.8, 365.25), (0.0124, 27.32))  # km/s and days, about the Sun and the Moon
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TabulatedEphemeris(Ephemeris):
-    """The geometry at increasing dates, joined by cubic splines."""
+    """The geometry at increasing dates, joined by cubic splines.
+
+    `rounding` is the last digit of the table's directions in degrees, and `site` is where they
+    are seen from, if that is known not to be the Earth's centre.
+    """
 
     name: str
     dates: Floats
     rows: Geometry
+    rounding: float = 0.0
+    site: str = ""
 
     def _at(self, jd: Floats) -> Geometry:
         rows = self.rows
@@ -50,6 +58,23 @@ class TabulatedEphemeris(Ephemeris):
             f"some dates lie up to {away[far].max():.1f} days from any row of the table of "
             f"{self.name}, so their geometry is rough; a table with shorter steps is more accurate"
         ]
+
+    def _site(self) -> str:
+        return self.site
+
+    def _speed_error(self, jd: float) -> float:
+        if len(self.dates) == 1:
+            return np.inf
+        after = np.searchsorted(self.dates, jd).clip(1, len(self.dates) - 1)
+        step = self.dates[after] - self.dates[after - 1]
+        rounded = np.radians(self.rounding) * AU_KM * self.rows.delta[after] / (86_400 * step)
+        # A spline of degree n misses a circular motion by about its speed times (ω step)ⁿ/(n + 1)!.
+        degree = min(len(self.dates) - 1, 3)
+        missed = (
+            speed * min((2 * np.pi * step / period) ** degree / math.factorial(degree + 1), 1)
+            for speed, period in _EARTH_MOTIONS
+        )
+        return float(rounded / 2 + sum(missed))
 
     def _interpolated(self, jd: Floats, values: Floats) -> Floats:
         from scipy.interpolate import CubicSpline

@@ -49,12 +49,23 @@ def fullest_geometry(dates: Floats, given: ObserverColumns, from_earth: bool) ->
     return None if r is None or delta is None or alpha is None else Geometry(r, delta, alpha)
 
 
-def tabulated(name: str, dates: Floats, rows: Geometry) -> TabulatedEphemeris:
+def tabulated(
+    name: str, dates: Floats, rows: Geometry, given: ObserverColumns, site: str = ""
+) -> TabulatedEphemeris:
     """Return the ephemeris of rows in any order, some of which may repeat."""
     order = np.argsort(dates)
     order = order[np.diff(dates[order], prepend=0) > _SHORTEST_STEP]
     columns = {key: values[order] for key, values in vars(rows).items() if values is not None}
-    return TabulatedEphemeris(name, dates[order], Geometry(**columns))
+    rounding = min(map(_last_digit, given.sky or given.heliocentric or ()), default=0.0)
+    return TabulatedEphemeris(name, dates[order], Geometry(**columns), rounding, site)
+
+
+def _last_digit(degrees: Floats) -> float:
+    """Return the coarsest digit, of degrees, arcseconds or seconds of time, that gives them all."""
+    digits = np.outer([1, 1 / 3600, 15 / 3600], 10.0 ** -np.arange(9)).ravel()
+    counts = degrees[:50, None] / digits
+    whole = (np.abs(counts - counts.round()) < 1e-3).all(axis=0)
+    return float(digits[whole].max(initial=0))
 
 
 def is_header(header: Sequence[str]) -> bool:
@@ -92,7 +103,7 @@ def from_table(table: Table, wanted: str | None) -> TabulatedEphemeris:
             f"{table.source} does not give the geometry: every row needs r, delta and alpha, "
             "or RA, Dec and delta"
         )
-    return tabulated(name, dates, rows)
+    return tabulated(name, dates, rows, given)
 
 
 def _one_object(table: Table, wanted: str | None) -> tuple[str, Table]:

@@ -2,11 +2,11 @@
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from pyroche.base import files
 from pyroche.errors import PyrocheWarning
-from pyroche.photometry.columns import tabular
+from pyroche.photometry.columns import cells, tabular
 from pyroche.photometry.columns.read_options import ReadOptions
 from pyroche.photometry.columns.table import Table
 from pyroche.photometry.formats import (
@@ -75,15 +75,28 @@ def named_table(
     """
     if (table := self_describing.from_text(lines, notes.source)) is not None:
         return table
-    for number, line in enumerate(lines[:_HEADER_LINES]):
-        bare = re.sub(r"^\s*[#%!/]+", "", line)
-        for mark in "\t;|&, ":
-            if is_header(delimiters.split(bare[:20_000], mark)):
-                below = [*[""] * number, bare, *lines[number + 1 :]]
-                table = plain.parse(below, notes.source, None if mark in "\t " else mark)
-                if is_header(table.header):
-                    return table
+    for index, mark, names in possible_headers(lines):
+        if is_header(names):
+            below = [*[""] * index, _uncommented(lines[index]), *lines[index + 1 :]]
+            table = plain.parse(below, notes.source, None if mark in "\t " else mark)
+            if is_header(table.header):
+                return table
     return None
+
+
+def possible_headers(lines: Sequence[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """Yield the index of each line near the top, a delimiter, and the names that it would give."""
+    for index, line in enumerate(lines[:_HEADER_LINES]):
+        bare = _uncommented(line)[:20_000]
+        for mark in "\t;|&, ":
+            if mark in bare:
+                names = delimiters.split(bare, mark)
+                if 2 * sum(map(cells.is_value, names)) < len(names):
+                    yield index, mark, names
+
+
+def _uncommented(line: str) -> str:
+    return re.sub(r"^\s*[#%!/]+", "", line)
 
 
 def read_table(path: files.PathLike) -> Table:
