@@ -50,6 +50,7 @@ studies: setup
 	$(BIN)/python runs/studies/real_bodies.py
 	$(BIN)/python runs/studies/verdicts.py
 	$(BIN)/python runs/studies/measured_densities.py
+	$(BIN)/python runs/studies/forecasts.py
 	$(BIN)/python runs/studies/moon_study.py
 	$(BIN)/python runs/studies/exact_members.py
 	$(BIN)/python runs/studies/coverage_study.py

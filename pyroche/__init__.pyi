@@ -25,8 +25,11 @@ from .fitting.period_search import PeriodSearch as PeriodSearch
 from .fitting.period_search import find_period as find_period
 from .fitting.results.events import MutualEvent as MutualEvent
 from .fitting.results.fit import Fit as Fit
+from .fitting.results.planning import Plan as Plan
+from .fitting.results.planning import PlannedSeason as PlannedSeason
 from .fitting.results.prediction import Minimum as Minimum
 from .fitting.results.prediction import Prediction as Prediction
+from .fitting.results.seasons import Season as Season
 from .light.derivatives import flux_derivatives as flux_derivatives
 from .light.fluxes import flux as flux
 from .light.fluxes import light_curve as light_curve

@@ -10,7 +10,7 @@ import pyroche
 from pyroche.base.folders import RunFolder
 from pyroche.base.progress import tell
 from pyroche.base.tables import printable, recording
-from pyroche.cli import batch, fitting, geophysics, inspection, many, shapes
+from pyroche.cli import batch, fitting, forecasts, geophysics, inspection, many, shapes
 from pyroche.cli.output import Output
 from pyroche.errors import InputError, PyrocheError, PyrocheWarning
 
@@ -33,7 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    modules = (shapes, inspection, fitting, many, batch, geophysics)
+    modules = (shapes, inspection, fitting, forecasts, many, batch, geophysics)
     for name, (summary, add_options, run) in (c for m in modules for c in m.COMMANDS.items()):
         # Without abbreviations, a new flag can never change what an old script means.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

@@ -14,6 +14,7 @@ from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.inference.conclusions import Conclusions, own_region
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.posterior import sample_posterior
+from pyroche.fitting.inference.view_trends import needs_pole
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.moons.discovery import Discovery, discover
 from pyroche.fitting.moons.weighing import MoonFit
@@ -85,7 +86,7 @@ def fit(
         The range that is searched, in hours.
     fit_pole : bool, optional
         Fit the pole and the sidereal period in place of one aspect. Unless given, this is done
-        when the data hold directions and the view swings by over 20°.
+        when the data hold directions, and the view swings by over 20° or the curve changes with it.
     albedo : float, optional
         The geometric albedo, held fixed. It gives sizes and masses, and sets Hapke's ``w``.
     solar_magnitude : float, optional
@@ -193,6 +194,10 @@ def _prepared(
     discovery = known or discover(problem.setup)
     if period := discovery.only_period:
         problem.keep_to(period)
+    if discovery.periods is None and needs_pole(problem):
+        problem = Problem(data, settings, others, replace(problem.setup.choices, pole=True))
+        if period:
+            problem.keep_to(period)
     return problem, discovery
 
 

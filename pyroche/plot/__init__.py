@@ -5,6 +5,7 @@ from pyroche.plot.curves import animate, light_curve, periodogram, prediction, s
 from pyroche.plot.fits import chi2_map, corner, fit_figure, folded, residuals
 from pyroche.plot.occultations import chords
 from pyroche.plot.photometry import data_figure
+from pyroche.plot.plans import plan
 from pyroche.plot.seasonal import phase_curve, seasons
 from pyroche.plot.slopes import slope_map
 
@@ -19,6 +20,7 @@ __all__ = [
     "light_curve",
     "periodogram",
     "phase_curve",
+    "plan",
     "prediction",
     "residuals",
     "seasons",

@@ -20,7 +20,16 @@ from pyroche.fitting.results.state import FitState
 from pyroche.plot.bodies import shaded
 from pyroche.plot.moons import draw_poles, moon_figure
 from pyroche.plot.points import date_of, draw_points, phase_label, point_keys
-from pyroche.plot.style import MODEL, WIDE, add_legend, axes_or_new, brighter_up, label, shortened
+from pyroche.plot.style import (
+    MODEL,
+    TWO_COLUMNS,
+    WIDE,
+    add_legend,
+    axes_or_new,
+    brighter_up,
+    label,
+    shortened,
+)
 
 _SHADES = ("#2b6ca3", "#86b2d6", "#d4e4f1")
 _CORNER = (
@@ -28,7 +37,6 @@ _CORNER = (
     *("aspect", "pole_longitude", "pole_latitude", "lambert_fraction", "period"),
     *("orbital_period", "size_ratio", "eccentricity"),
 )
-_TWO_COLUMNS = 7.0  # inches
 _LETTERS_AN_INCH = 10
 
 
@@ -59,7 +67,7 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     width = checks.number("width", width, 3, 30, unit="")
     if result.model == Moon.name:
         return _with_title(moon_figure(result, width), result, width)
-    if width < _TWO_COLUMNS:
+    if width < TWO_COLUMNS:
         figure = plt.figure(figsize=(width, 4 + 1.2 * width), layout="constrained")
         halves = figure.add_gridspec(2, 1, height_ratios=(1, 1))
     else:

@@ -13,6 +13,7 @@ from pyroche.base.tables import printable
 DATA, MODEL, GUIDE = "#1f5f99", "#c8442b", "0.55"
 BANDS = (DATA, "#2e8b57", "#8a4fa3", "#b8860b", "#17a2b8", "0.35")
 WIDE, NARROW = 10.0, 4.2  # inches, for a page and for a telephone
+TWO_COLUMNS = 7.0  # inches, under which panels stand in one column
 
 _LABELS = {
     "q": "mass ratio $q$",

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from pyroche.base import files
+from pyroche.base import files, tables
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.folding import Folding
+from pyroche.fitting.results.planning import Plan
 from pyroche.geophysics.solids import solid_of
 from pyroche.report.damit_scattering import damit_scattering
 from pyroche.shapes.mesh import Mesh, mesh_of
@@ -15,6 +16,8 @@ from pyroche.shapes.mesh_files import write_mesh
 
 _TILES = 5000
 _DAMIT_TILES = 3000  # on each body, since lcgenerator takes 10,000 in all
+_PLANNED = {"time": "d", "utc": None, "phase_angle": "deg", "swing": "deg"}
+_PLANNED |= {"mag": "mag", "precision": "mag"}
 
 
 def write_shape(result: Fit, path: Path) -> None:
@@ -84,4 +87,18 @@ def model_curves(result: Fit) -> Any:
     table = Table(columns, names=("season", "phase", "jd", "mag"))
     table["jd"].description = "at the body"
     table["mag"].description = f"{folding.label}, at zero phase angle"
+    return table
+
+
+def planned_seasons(planned: Plan) -> Any:
+    """Return an astropy table of the coming seasons, with each family's amplitude by its name."""
+    rows = []
+    for season in planned.seasons:
+        row = {name: getattr(season, name) for name in _PLANNED}
+        for name, found in ({"amplitude": season.amplitude} | season.models).items():
+            row |= {name: found.value, f"{name}_low": found.low, f"{name}_high": found.high}
+        rows.append(row)
+    table = tables.from_rows(rows, {name: type(value) for name, value in rows[0].items()})
+    for name in table.colnames:
+        table[name].unit = _PLANNED.get(name, "mag")
     return table

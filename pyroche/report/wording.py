@@ -6,7 +6,6 @@ from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.results import summary
 from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.fit import Fit
-from pyroche.fitting.results.prediction import Prediction
 from pyroche.fitting.results.summary import with_error
 
 if TYPE_CHECKING:
@@ -79,6 +78,21 @@ def model_table(result: Fit) -> Table:
     return ("model", "χ²", "dof", "RMS", "ΔBIC", "period, h", "its own density, kg/m³"), rows
 
 
+def season_table(result: Fit) -> Table:
+    """Return each season of a fit with a pole."""
+    rows: Rows = [
+        (
+            s.utc[:10] or f"day {s.time:.0f}",
+            str(s.points),
+            f"{s.phase_angle:.1f}",
+            str(s.aspect),
+            str(s.amplitude),
+        )
+        for s in result.seasons
+    ]
+    return ("season", "points", "phase angle", "aspect, deg", "amplitude, mag"), rows
+
+
 def alias_table(result: Fit) -> Table:
     """Return the other periods that were tried."""
     rows: Rows = [
@@ -122,28 +136,6 @@ def period_lines(found: "PeriodSearch") -> list[str]:
         f"{with_error(series.period)} h and an amplitude of {with_error(series.amplitude)} mag, "
         f"with an RMS of {series.rms:.3f} mag." + remark,
     ]
-
-
-def minima_table(predicted: Prediction) -> Table:
-    """Return the times of the minima."""
-    rows: Rows = [
-        (f"{minimum.time:.5f}", minimum.utc, f"{minimum.error:.1f}", f"{minimum.mag:.3f}")
-        for minimum in predicted.minima
-    ]
-    return ("minimum, JD", "UTC", "error, min", "mag"), rows
-
-
-def event_table(predicted: Prediction) -> Table:
-    """Return a moon's events."""
-    rows: Rows = [
-        (e.kind, *map(_date, (e.start, e.end)), f"{e.depth:.3f}", f"{e.error:.1f}")
-        for e in predicted.events
-    ]
-    return ("event", "start, UTC", "end", "depth, mag", "error, min"), rows
-
-
-def _date(date: float) -> str:
-    return calendar_date(date) or f"{date:.5f}"
 
 
 def data_rows(account: dict[str, Any]) -> Rows:

@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 QG298 = ROOT / "runs" / "qg298" / "2001qg298.csv"
+QG298_ORBIT = ROOT / "runs" / "qg298" / "mpcorb.txt"
 
 
 def reference(name):

@@ -1,10 +1,12 @@
 """From a family's confidence region to its result. Nothing is optimised here."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pyroche.fitting.estimates import Estimate, MirrorPole, Posterior, ZeroPoint
+from pyroche.fitting.forecasts.rivals import rivals_of
 from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.pole_errors import with_shape_error
@@ -34,6 +36,7 @@ def assemble(
         parameters = with_shape_error(parameters, best, conclusions.comparison)
     aliases, signal = aliases_of(region, quality), has_signal(best, quality)
     cause = find_cause(best, quality, signal, joint)
+    state = FitState.of(setup, region, [(*g.pole, g.chi2) for g in joint.minima[name].pole_guesses])
 
     doubts = [
         *warnings.about_period(best, parameters["period"], aliases),
@@ -64,9 +67,7 @@ def assemble(
             *(note for note in reduced.notes if note not in reduced.warnings),
         ),
         posterior=posterior,
-        _state=FitState.of(
-            setup, region, [(*g.pole, g.chi2) for g in joint.minima[name].pole_guesses]
-        ),
+        _state=replace(state, rivals=rivals_of(conclusions.allowed)) if conclusions else state,
         **(_shared_fields(conclusions) if conclusions else {}),
     )
 

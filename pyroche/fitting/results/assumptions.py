@@ -6,6 +6,7 @@ from pyroche.base.arrays import Booleans, Floats
 from pyroche.fitting.model.geometry import NEGLIGIBLE_PHASE_ANGLE, view_swing
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.setup import POLE_SWING, Setup
+from pyroche.fitting.model.spin import ASPECT
 from pyroche.fitting.results.advice import dates_of
 from pyroche.fitting.search.quality import Quality
 from pyroche.fitting.search.solutions import Solution
@@ -29,6 +30,11 @@ def notes(best: Solution, quality: Quality, setup: Setup) -> list[str]:
             f"the robust loss discounts {counted(quality.outliers, 'point')} beyond four sigma, "
             f"which χ² leaves out: {dates_of(setup.reduced, far)}"
         )
+    swing = view_swing(setup.reduced) or 0
+    if setup.choices.pole and swing <= POLE_SWING and not setup.settings.fit_pole:
+        found.append(
+            f"a pole was fitted, though the view swings by only {swing:.0f}° (--no-fit-pole)"
+        )
     alpha, law = data.geometry.alpha, best.model.system.phase_law
     if not setup.choices.pole and setup.reduced.alpha is None:
         found.append("the data have no phase angle: the Sun was taken to be behind the observer")
@@ -51,7 +57,8 @@ def about_aspect(setup: Setup) -> list[str]:
     if setup.choices.pole:
         return []
     if (swing := view_swing(reduced)) is not None:
-        if swing <= POLE_SWING:
+        asked = setup.settings.fit_pole is False or ASPECT.name in setup.settings.constraints
+        if not asked or swing <= POLE_SWING / 4:
             return []
         return [f"the view swings by {swing:.0f}°, but one aspect was fitted, as asked"]
     # A distant body moves too little along its orbit for the aspect to change much.

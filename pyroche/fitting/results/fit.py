@@ -13,7 +13,7 @@ from pyroche.base import checks, documents, files, progress
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.base.documents import Document
 from pyroche.base.memory import memory_for
-from pyroche.errors import PyrocheWarning
+from pyroche.errors import InputError, PyrocheWarning
 from pyroche.fitting.estimates import (
     Alias,
     Estimate,
@@ -28,8 +28,10 @@ from pyroche.fitting.families import every_family
 from pyroche.fitting.results import migration, summary
 from pyroche.fitting.results.assumptions import largest
 from pyroche.fitting.results.observables import observables, unit_of
+from pyroche.fitting.results.planning import Plan, plan
 from pyroche.fitting.results.prediction import Prediction, predict
 from pyroche.fitting.results.predictor import Predictor, checked_dates
+from pyroche.fitting.results.seasons import Season, obliquity_of, seasons_of
 from pyroche.fitting.results.state import FitState
 from pyroche.geophysics.densities import DensityRange
 from pyroche.native.threads import serial_blas
@@ -199,6 +201,17 @@ class Fit:
         with serial_blas(), progress.working("reading the model's curve"):
             return observables(self._state)
 
+    @functools.cached_property
+    def seasons(self) -> tuple[Season, ...]:
+        """Each season's aspect and amplitude, if a rigid body's pole was fitted; else none."""
+        with serial_blas():
+            return seasons_of(self._state)
+
+    @property
+    def obliquity(self) -> Estimate | None:
+        """Degrees from a fitted pole to the normal of the orbit, where that is known."""
+        return obliquity_of(self.parameters, self.data)
+
     @memory_for("predict the magnitudes")
     @progress.working("predicting")
     def predict(
@@ -212,7 +225,7 @@ class Fit:
             Julian dates. Modified ones are refused.
         ephemeris : optional
             Anything that `read_ephemeris` takes. Without one, the geometry is that of the nearest
-            data, which will not do for a fitted pole.
+            data, which will not do for a fitted pole, and the aspect is taken not to change.
         band : str, optional
             The filter; by default the one with the most calibrated points.
 
@@ -232,7 +245,41 @@ class Fit:
         if self._state.nuisance and any(alias.rival for alias in self.aliases):
             text = "the orbital period has rivals, which the errors of the events leave out"
             warnings.warn(text, PyrocheWarning, stacklevel=4)
-        return predict(Predictor.of(self._state, draws, dates, ephemeris, band), dates)
+        predictor = Predictor.of(self._state, draws, dates, ephemeris, band)
+        for text in predictor.assumptions(np.unique(dates)):
+            warnings.warn(text, PyrocheWarning, stacklevel=4)
+        return predict(predictor, dates)
+
+    @memory_for("make the plan")
+    @progress.working("planning")
+    def plan(self, ephemeris: Any, *, start: Any = None, years: float = 10.0) -> Plan:
+        """Return the amplitudes that the allowed shapes and poles give in the coming seasons.
+
+        Parameters
+        ----------
+        ephemeris
+            Anything that `read_ephemeris` takes, with directions.
+        start : float or astropy Time, optional
+            A Julian date; by default today.
+        years : float
+            How far ahead of it to look.
+
+        Returns
+        -------
+        Plan
+
+        Examples
+        --------
+        >>> result = pyroche.fit(pyroche.example_file(), 13.7744, error=0.057)
+        >>> orbit = "D9775 6.8 0.15 K194R 12.823 208.415 162.531 6.491 0.19175 0.0040064 39.2617"
+        >>> result.plan(orbit, start=2453000.5, years=7).best.utc[:7]
+        '2010-10'
+        """
+        if not self.has_signal:
+            raise InputError("the fit found no clear light curve, so there is none to plan from")
+        observed = tuple((season.time, season.amplitude) for season in self.seasons)
+        whole = float(np.median(self.data.time)), self.observables["amplitude"]
+        return plan(self._state, observed or (whole,), ephemeris, start, years)
 
     def to_dict(self) -> Document:
         """Return what ``pyroche fit --json`` prints.
@@ -248,6 +295,8 @@ class Fit:
             "density_range": self.density_range and asdict(self.density_range),
             "parameters": {name: value._document() for name, value in self.parameters.items()},
             "observables": {name: value._document() for name, value in self.observables.items()},
+            "obliquity": self.obliquity and self.obliquity._document(),
+            "seasons": [season._document() for season in self.seasons],
             "zero_points": [asdict(point) for point in self.zero_points],
             "aliases": [asdict(alias) for alias in self.aliases],
             "mirror_pole": self.mirror_pole and asdict(self.mirror_pole),

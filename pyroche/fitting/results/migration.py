@@ -58,9 +58,10 @@ def _from_format_1(document: Document) -> Document:
 def _from_format_2(document: Document) -> Document:
     """Return a fit of format 2 in format 3.
 
-    Format 2 had no measured density and no second period, and gave the noise scale
-    as the Δχ² of the boundary.
+    Format 2 had no measured density, no second period and no rivals for a forecast. It gave the
+    noise scale as the Δχ² of the boundary.
     """
     state = document["state"]
     added = {"inflation": state["delta_chi2"], "quick": state["tiles"] < _FIRST_SMOOTH_TILES}
+    added["rivals"] = []
     return document | {"measured_density": None, "second_period": None, "state": state | added}

@@ -19,8 +19,6 @@ from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.results.folding import first_points, reference_view
 from pyroche.fitting.results.signal import mean_phase_curve
 from pyroche.fitting.results.state import FitState
-from pyroche.fitting.search.curvature import covariance
-from pyroche.fitting.search.solutions import Solution
 from pyroche.photometry import Photometry
 
 _SAMPLES = 192  # in the turn that gives the amplitude and the minimum
@@ -57,7 +55,7 @@ def observables(state: FitState) -> dict[str, Estimate]:
     """Return the observables of a fit, by name."""
     model, vector = state.model(), state.vector
     reader, parts = _Reader(state, model), model.parts(vector)
-    places, steps = np.flatnonzero(model.constraints.free), model.steps(vector)
+    steps = model.steps(vector)
 
     # The curve and the data are moved to first order, which some families do with no rendering.
     rough = model.with_photometry(resolution=ROUGH)
@@ -71,8 +69,7 @@ def observables(state: FitState) -> dict[str, Estimate]:
         for step, turn, data in zip(steps, *slopes, strict=True)
     ]
     gradients = np.reshape(changes, (len(steps), -1)) / [[step.size] for step in steps]
-    spread = covariance(Solution(rough, vector, np.nan))[np.ix_(places, places)]
-    variances = np.sum(gradients * (spread @ gradients), axis=0)
+    variances = np.sum(gradients * (state.covariance @ gradients), axis=0)
     errors = np.sqrt(np.maximum(variances, 0) + state.inflation * reader.linear_errors() ** 2)
     values[1] += model.data.epoch
     rows = zip(reader.names, values.tolist(), errors.tolist(), strict=True)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pyroche.base import notebook
+from pyroche.base import notebook, progress
 from pyroche.base.arrays import Floats, frozen
 from pyroche.errors import InputError
+from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.events import MutualEvent, coming_events
 from pyroche.fitting.results.observables import middle_of_minimum
@@ -60,7 +61,9 @@ class Prediction:
     band : str
         The filter; empty if the data name none. The zero point is that of its longest curve.
     interval : str
-        "posterior" if the fit was sampled; or else "profile", or "covariance" for a convex body.
+        "forecast" where a view is new and the pole is not settled: all the values then cover
+        every shape and pole that the data allow. Otherwise they are the fit's own model's, and this
+        is "posterior" if it was sampled; or else "profile", or "covariance" for a convex body.
     """
 
     time: Floats
@@ -75,6 +78,16 @@ class Prediction:
     _predictor: Predictor = field(repr=False)
 
     @functools.cached_property
+    def amplitude(self) -> Estimate:
+        """Faintest less brightest over one turn, as the body is seen at the median of the times.
+
+        It is the median and the 68 % interval over every shape and pole that the data allow,
+        whichever model was reported. For a moon it is that of the orbit's curve.
+        """
+        with progress.working("forecasting"):
+            return self._predictor.amplitude(float(np.sort(self.time)[len(self.time) // 2]))
+
+    @functools.cached_property
     def minima(self) -> tuple[Minimum, ...]:
         """The minima from the first time to the last, in at most 100 turns.
 
@@ -86,7 +99,7 @@ class Prediction:
         step, margin = predictor.days_a_turn / _SAMPLES, _SAMPLES // 2
         last = min(last, first + MOST_TURNS * predictor.days_a_turn)
         dates = first + step * np.arange(-margin, (last - first) / step + margin)
-        mags = predictor.magnitudes(dates, predictor.vectors[:1])[0]
+        mags = predictor.magnitudes(dates, predictor.members[:1])[0]
         least = max(_LEAST_DEPTH * self.range.min(), 1e-3)
         peaks, found = find_peaks(mags, distance=0.3 * _SAMPLES, prominence=least, wlen=_SAMPLES)
         times, reach = np.empty(len(peaks)), _TIMING_SAMPLES[-1]
@@ -143,27 +156,31 @@ class Prediction:
 
 def predict(predictor: Predictor, times: Floats) -> Prediction:
     """Return the prediction at Julian dates in any order."""
-    mags, ranges = predictor.magnitudes(times), predictor.ranges(times)
+    mags = predictor.magnitudes(times)
     time, mag, low, high, swing, least, most = map(
-        frozen, (times, mags[0], *predictor.interval(mags), ranges[0], *predictor.interval(ranges))
+        frozen, (times, mags[0], *predictor.interval(mags), *predictor.ranges(times))
     )
     band = str(predictor.state.data.band[predictor.example])
     return Prediction(time, mag, low, high, swing, least, most, band, predictor.kind, predictor)
 
 
 def _timing_errors(predictor: Predictor, dates: Floats, mags: Floats, peaks: Floats) -> Floats:
-    """Return the errors of the minima's times, in days, from each vector's shift of each one.
+    """Return the errors of the minima's times, in days, from each member's shift of each one.
 
-    A change of period shifts distant minima by more than their width, so that part is worked out
-    from the spin, and the curves are compared only for the rest.
+    Another period or pole shifts distant minima by more than their width, so that part is worked
+    out from the spin, and the curves are compared only for the rest.
     """
     model, step = predictor.state.model(), dates[1] - dates[0]
     places = np.clip(peaks[:, None] + _TIMING_SAMPLES, 0, len(dates) - 1).astype(np.intp)
-    slopes, best = np.gradient(mags, step)[places], model.parts(predictor.vectors[0])
-    days, shifts = dates[places[:, len(_TIMING_SAMPLES) // 2]] - model.data.epoch, []
-    for vector in predictor.vectors:
-        lags = days * (model.parts(vector).period / best.period - 1)
-        own = predictor.magnitudes((dates[places] + lags[:, None]).ravel(), vector[None])
+    slopes, best = np.gradient(mags, step)[places], predictor.members[0]
+    middles, shifts = dates[places[:, len(_TIMING_SAMPLES) // 2]], []
+    seen = predictor.geometry(middles)[0].ecliptic
+    for member in predictor.members:
+        lags = (middles - model.data.epoch) * (member.parts.period / best.parts.period - 1)
+        if predictor.kind == "forecast":
+            turns = member.turns_to_minimum(seen) - best.turns_to_minimum(seen)
+            lags += ((turns + 0.25) % 0.5 - 0.25) * predictor.days_a_turn
+        own = predictor.magnitudes((dates[places] + lags[:, None]).ravel(), [member])
         changes = own.reshape(places.shape) - mags[places]
         changes -= changes.mean(axis=1, keepdims=True)
         shifts.append(lags - np.sum(changes * slopes, axis=1) / np.sum(slopes**2, axis=1))

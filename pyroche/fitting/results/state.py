@@ -1,5 +1,6 @@
 """All that is needed to rebuild a fitted model, in memory or from a saved file."""
 
+import functools
 import hashlib
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,13 +13,16 @@ from pyroche.base.documents import Document
 from pyroche.errors import InputError
 from pyroche.fitting.families import every_family
 from pyroche.fitting.families.moon import Moon
+from pyroche.fitting.forecasts.rivals import Rival
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.measurements.base import Measurement
-from pyroche.fitting.model.light import Resolution
+from pyroche.fitting.model.light import ROUGH, Resolution
 from pyroche.fitting.model.model import Model, stacked
 from pyroche.fitting.model.phase_laws import PHASE_LAWS
 from pyroche.fitting.model.setup import Choices, Setup
 from pyroche.fitting.moons.model import Nuisance, moon_model
+from pyroche.fitting.search.curvature import covariance
+from pyroche.fitting.search.solutions import Solution
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
 
@@ -48,6 +52,7 @@ class FitState:
     boundary: Floats  # vectors on the boundary of the 68 % region
     pole_map: Floats  # rows of longitude, latitude and a χ²; empty without a pole
     nuisance: Nuisance | None = None  # a moon's linear terms
+    rivals: tuple[Rival, ...] = ()  # of every family, if the families were compared
 
     @classmethod
     def of(cls, setup: Setup, region: Region, pole_map: list[tuple[float, ...]]) -> "FitState":
@@ -81,9 +86,23 @@ class FitState:
             inflation=self.inflation,
         )
 
-    def checked(self, vectors: Any) -> Floats:
+    @functools.cached_property
+    def covariance(self) -> Floats:
+        """That of the free parameters, from a rough rendering."""
+        model = self.model().with_photometry(resolution=ROUGH)
+        free = np.ix_(model.constraints.free, model.constraints.free)
+        return np.asarray(covariance(Solution(model, self.vector, np.nan))[free])
+
+    def model_of(self, rival: Rival) -> Model:
+        """Return a rival's model of the same data, roughly rendered."""
+        setup = Setup(self.data, self.settings, self.others, self.choices)
+        return setup.model(rival.family, rival.period).with_photometry(
+            data=replace(setup.data, scatter=self.scatter), inflation=rival.inflation
+        )
+
+    def checked(self, vectors: Any, model: Model | None = None) -> Floats:
         """Return saved vectors as (n, parameter), if their shapes and surfaces are possible."""
-        layout = self.model().layout
+        layout = (model or self.model()).layout
         array = checks.finite_array("vectors", vectors)
         if array.shape[-1:] != (len(layout.names),):
             raise InputError(
@@ -110,6 +129,7 @@ class FitState:
         numbers = {name: getattr(self, name) for name in _POSITIVE}
         arrays = {n: getattr(self, n).tolist() for n in ("vector", "boundary", "pole_map")}
         names = {"names": self.model().layout.names}
+        arrays["rivals"] = [rival.to_document() for rival in self.rivals]
         if self.nuisance:
             arrays["nuisance"] = self.nuisance.to_document()
         return vars(self.choices) | numbers | self.resolution._asdict() | names | arrays
@@ -134,6 +154,7 @@ class FitState:
             nuisance=Nuisance.from_document(document["nuisance"]) if family == Moon.name else None,
             vector=np.empty(0),
             boundary=np.empty(0),
+            rivals=tuple(map(Rival.from_document, document["rivals"])),
             pole_map=frozen(checks.finite_array("pole_map", document["pole_map"]).reshape(-1, 3)),
             **{name: checks.positive(name, document[name]) for name in _POSITIVE},
         )
@@ -143,6 +164,8 @@ class FitState:
         if state.choices.pole and state.data.sun is None:
             raise InputError("it has a pole, but its data have no directions")
         vector, *boundary = state.checked([document["vector"], *document["boundary"]])
+        for rival in state.rivals:
+            state.checked(rival.vector, state.model_of(rival))
         return replace(state, vector=vector, boundary=frozen(boundary))
 
 

@@ -20,6 +20,7 @@ from pyroche.fitting.results.state import FitState
 from pyroche.geophysics.densities import DensityRange, density_text
 
 _NEAR_PERIOD = 0.05  # a rival this close changes the density by a tenth at most
+_OBLIQUITY = "from the pole to the normal of the orbit about the Sun; over 90 is retrograde"
 # What each diagnosis that has a cure means for the answer.
 _CAUSES = {
     "outliers": "a few outliers spoil the fit",
@@ -39,6 +40,8 @@ class _Fit(Protocol):
     def parameters(self) -> dict[str, Estimate]: ...
     @property
     def observables(self) -> dict[str, Estimate]: ...
+    @property
+    def obliquity(self) -> Estimate | None: ...
     @property
     def density_range(self) -> DensityRange | None: ...
     @property
@@ -199,6 +202,8 @@ def parameter_entries(result: _Fit) -> list[Entry]:
             rounded = float(f"{estimate.value:.5g}")  # it follows from values that were fixed
             estimate = Estimate(rounded, rounded, rounded, estimate.unit)
         entries.append(Entry(name, estimate, glossary[name].meaning))
+        if name == "pole_latitude" and result.obliquity:
+            entries.append(Entry("obliquity", result.obliquity, _OBLIQUITY))
     return entries
 
 

@@ -11,7 +11,7 @@ from pyroche.fitting.families.base import Family, FromStarts
 from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.model import Model
-from pyroche.fitting.model.setup import Setup
+from pyroche.fitting.model.setup import Choices, Setup
 from pyroche.fitting.parameters import DENSITY
 from pyroche.fitting.search.periodogram import candidate_periods
 from pyroche.fitting.search.quality import Noise, by_variance
@@ -36,11 +36,17 @@ class Problem:
         The least that any search has yet left; before that, a guess.
     """
 
-    def __init__(self, data: Any, settings: Settings, others: Sequence[Measurement] = ()) -> None:
+    def __init__(
+        self,
+        data: Any,
+        settings: Settings,
+        others: Sequence[Measurement] = (),
+        choices: Choices | None = None,
+    ) -> None:
         reduced = read_photometry(data).reduced()
         if len(reduced) > MAX_POINTS:
             raise InputError(f"a fit takes at most {MAX_POINTS:,} points, not {len(reduced):,}")
-        self.setup = Setup(reduced, settings, tuple(others))
+        self.setup = Setup(reduced, settings, tuple(others), choices)
         _check_size(self.setup)
         self.noise = Noise(self.setup.data.scatter, inflation=1.0, variance=np.inf)
         self._periods: list[float] = []
