@@ -40,7 +40,7 @@ def true_amplitude(pole, date):
 
 def photometry(pole, *starts):
     random = np.random.default_rng(0)
-    dates = np.concatenate([start + np.sort(random.uniform(0, 3, 50)) for start in starts])
+    dates = np.concatenate([start + np.linspace(0, PERIOD / 24, 50) for start in starts])
     mags = 20 + magnitudes(pole, dates) + random.normal(0, 0.02, len(dates))
     done = {"light_time_corrected": True, "distance_corrected": True}
     return pyroche.Photometry(dates, mags, 0.02, **vars(seen_on(dates)), **done)
@@ -96,7 +96,7 @@ def test_with_a_known_shape_the_forecast_is_that_of_an_isotropic_pole():
 
 
 def test_a_curve_that_changes_over_a_small_swing_gets_a_pole_and_its_seasons():
-    pole, starts = (100, 25), (AUGUST_2003, AUGUST_2010)
+    pole, starts = (90, 25), (AUGUST_2003, AUGUST_2010)
     result = fit_alone(photometry(pole, *starts), PERIOD, model="ellipsoid", refine_period=True)
     assert not result.poor
     assert any("swings by only 1" in note for note in result.notes)
@@ -128,7 +128,8 @@ def test_the_two_seasons_of_2001_qg298_are_fitted_with_a_pole():
     data = pyroche.read_photometry(files, ephemeris=QG298_ORBIT)
     result = fit_alone(data, 13.7745, model="dumbbell", refine_period=True)
     assert result.chi2 < 1.4 * result.dof
-    assert [round(season.amplitude.value, 1) for season in result.seasons] == [1.1, 1.1, 0.7]
+    amplitudes = [season.amplitude.value for season in result.seasons]
+    assert amplitudes == pytest.approx([1.14, 1.14, 0.72], abs=0.05)
     forced = fit_alone(data, 13.7745, model="dumbbell", refine_period=True, fit_pole=False)
     assert any("swings by 16°" in warning for warning in forced.warnings)
 

@@ -23,6 +23,10 @@ _MOST_HARMONICS, _POINTS_A_HARMONIC = 8, 8
 # What is not told from other causes, across the swing: a change of the amplitude by 3 %, which
 # lumps give; of the level by 0.03 mag, as between two calibrations; of the phase by half a degree.
 _SYSTEMATIC = np.array([0.03, 0.03, 0.5 / 360])
+# What the phase angle may do, where it changes along with the view: magnitudes a degree and a root
+# degree, and the share of the amplitude a degree (0.01 to 0.03 in Zappalà et al. 1990).
+_BY_PHASE_ANGLE = np.array([0.05, 0.1, 0.02])
+_UNKNOWN = 10.0  # the width of a coefficient's prior
 
 
 class Trend(NamedTuple):
@@ -85,7 +89,8 @@ def view_trends(data: Observations, lines_of_sight: Floats, period: float) -> Vi
     terms = (real - 1j * imaginary)[:, None] * waves
     curve, slope = terms.sum(axis=0).real, (2j * np.pi * harmonics @ terms).real
 
-    others = [alpha, np.sqrt(alpha), curve * alpha, slope * days / data.geometry.half_span]
+    by_alpha = _BY_PHASE_ANGLE[:, None] / _UNKNOWN * [alpha, np.sqrt(alpha), curve * alpha]
+    others = [*by_alpha, slope * days / data.geometry.half_span]
     trends = [curve * along, along, slope * along]
     changes, errors = _regression(data, np.vstack([series, *others, *trends]))
     errors = np.hypot(errors[-len(trends) :], _SYSTEMATIC)
@@ -97,12 +102,12 @@ def _regression(data: Observations, terms: Floats) -> tuple[Floats, Floats]:
     """Return the coefficients of some terms beside the zero points, and their errors.
 
     The errors follow from the residuals, and from how alike neighbouring ones are. A term that
-    the data do not settle is held near zero by a prior that is wider than any light curve.
+    the data do not settle is held near zero by its prior.
     """
     data = replace(data, robust=False)
     rows = data.normalised_derivatives(np.empty(0), -terms)
     values = data.normalised(data.calibrate(0.0).residuals)
-    inverse = np.linalg.inv(rows @ rows.T + 0.01 * np.eye(len(rows)))
+    inverse = np.linalg.inv(rows @ rows.T + np.eye(len(rows)) / _UNKNOWN**2)
     coefficients = inverse @ rows @ values
     left = (values - coefficients @ rows)[np.lexsort((data.geometry.days, data.curve))]
     variance = float(left @ left) / max(len(data) - len(rows) - data.linear_terms, 1)
