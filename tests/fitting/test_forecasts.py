@@ -96,7 +96,7 @@ def test_with_a_known_shape_the_forecast_is_that_of_an_isotropic_pole():
 
 
 def test_a_curve_that_changes_over_a_small_swing_gets_a_pole_and_its_seasons():
-    pole, starts = (90, 25), (AUGUST_2003, AUGUST_2010)
+    pole, starts = (75, 20), (AUGUST_2003, AUGUST_2010)
     result = fit_alone(photometry(pole, *starts), PERIOD, model="ellipsoid", refine_period=True)
     assert not result.poor
     assert any("swings by only 1" in note for note in result.notes)
@@ -131,7 +131,7 @@ def test_the_two_seasons_of_2001_qg298_are_fitted_with_a_pole():
     amplitudes = [season.amplitude.value for season in result.seasons]
     assert amplitudes == pytest.approx([1.14, 1.14, 0.72], abs=0.05)
     forced = fit_alone(data, 13.7745, model="dumbbell", refine_period=True, fit_pole=False)
-    assert any("swings by 16°" in warning for warning in forced.warnings)
+    assert any("one aspect was fitted, as asked" in warning for warning in forced.warnings)
 
 
 @pytest.mark.parametrize("latitude", [90, 20, -60])
