@@ -4,6 +4,8 @@ VENV ?= .venv
 # Options for meson, such as -Dsimd=[] for a quicker build with the baseline kernels alone.
 MESON_OPTIONS ?=
 ROUTES ?= wheel sdist git
+TOOLCHAINS ?= oldest newest flang
+PYTEST_ARGS ?=
 
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
@@ -14,7 +16,8 @@ require = $(BIN)/python tools/requirements $(1) > $(VENV)/requirements.txt && \
 	$(PIP) --requirement $(VENV)/requirements.txt
 EDITABLE := $(PIP) --no-build-isolation --no-deps $(addprefix -Csetup-args=,$(MESON_OPTIONS)) --editable .
 
-.PHONY: setup demo test lint docs fortran-check dist-check paper studies bench clean
+.PHONY: setup demo test lint docs fortran-check library-check dist-check portability \
+	paper studies bench clean
 
 setup: $(VENV)/.installed
 
@@ -29,15 +32,28 @@ lint: $(VENV)/.developing
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/fortitude check fortran tests/fortran
+	$(BIN)/fortitude check fortran tests/fortran runs/library
 
 docs: $(VENV)/.documenting
 	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet docs build/docs
 
 # The Fortran alone, built by meson under bounds checks and floating-point traps.
 fortran-check: $(VENV)/.tools
-	$(BIN)/meson setup --reconfigure build/checked -Dchecks=true -Dlapack=scipy-openblas
+	$(BIN)/meson setup --reconfigure build/checked -Dchecks=true -Dlapack=scipy-openblas \
+		--prefix $(abspath build/installed) --libdir lib
 	$(BIN)/meson test -C build/checked --print-errorlogs
+
+# The examples, built by pkg-config against an installed copy of that, and compared with Python.
+library-check: fortran-check $(VENV)/.developing
+	@tools/need pkg-config
+	rm -rf build/installed
+	$(BIN)/meson install -C build/checked --quiet
+	build/installed/bin/pyroche-driver --version
+	PKG_CONFIG_PATH=$(abspath build/installed)/lib/pkgconfig $(BIN)/pytest tests/fortran/check_installed.py
+
+# The tests under other Pythons, compilers and versions of the dependencies.
+portability:
+	for name in $(TOOLCHAINS); do tools/try-toolchain $$name $(PYTEST_ARGS) || exit; done
 
 dist-check: $(VENV)/.tools
 	$(PIP) auditwheel build patchelf
@@ -61,7 +77,7 @@ studies: setup
 
 # The peers get an environment of their own, with pyroche installed as a user would have it.
 bench:
-	@tools/need-gfortran
+	@tools/need gfortran
 	test -d build/bench || $(PYTHON) -m venv build/bench
 	build/bench/bin/python -m pip install --quiet . embreex phoebe psutil polyhedral-gravity \
 		asteroid-spinprops astroquery line_profiler
@@ -72,7 +88,7 @@ clean:
 	rm -rf $(VENV) build dist out
 
 $(VENV)/.tools: pyproject.toml
-	@tools/need-gfortran
+	@tools/need gfortran
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pyroche needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -d $(VENV) || $(PYTHON) -m venv $(VENV)
 	$(call require,--build) ninja

@@ -10,15 +10,19 @@ if get_option('python') or get_option('lapack') == 'scipy-openblas'
   python = import('python').find_installation(pure: false)
 endif
 
-# Compiled files sit together, so that each finds the bundled LAPACK at $ORIGIN.
+# In the Python package the compiled files sit together, so each finds the bundled LAPACK at $ORIGIN.
+origin = host_machine.system() == 'darwin' ? '@loader_path' : '$ORIGIN'
 if get_option('python')
   native_dir = python.get_install_dir() / 'pyroche' / 'native'
+  driver_dir = native_dir
+  driver_rpath = origin
   install_subdir('pyroche', install_dir: python.get_install_dir(), install_tag: 'python-runtime')
   python.install_sources('runs/qg298/2001qg298.csv', subdir: 'pyroche' / 'data')
 else
-  native_dir = get_option('bindir')
+  native_dir = get_option('libdir') / 'pyroche'
+  driver_dir = get_option('bindir')
+  driver_rpath = get_option('lapack') == 'system' ? '' : get_option('prefix') / native_dir
 endif
-origin = host_machine.system() == 'darwin' ? '@loader_path' : '$ORIGIN'
 
 if get_option('lapack') == 'scipy-openblas'
   openblas_dir = run_command(

@@ -25,8 +25,8 @@ numpydoc_show_class_members = False
 # The order of the table of contents. Any other page comes after these.
 ORDER = (
     *("tutorial", "density", "fitting", "results", "formats", "shapes", "light", "geophysics"),
-    *("sweeps", "driver", "conventions", "saved-files", "api", "method", "validation"),
-    "performance",
+    *("sweeps", "library", "driver", "conventions", "saved-files", "api", "method"),
+    *("validation", "performance"),
 )
 _LINK = re.compile(r"(?<!!)\[([^\]]+)\]\((?!\w+:|#)([^)#]+)(#[^)]*)?\)")
 

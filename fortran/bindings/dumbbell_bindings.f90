@@ -2,7 +2,7 @@
 !>
 !> A figure travels as `numbers` and `coefficients`. The numbers are the half-length, the crowding,
 !> the neck, omega2, the slope, the potential and its spread. A surface needs only the first two.
-module dumbbell_bindings
+module pyroche_dumbbell_bindings
   use pyroche_kinds, only: dp
   implicit none
   private
@@ -107,4 +107,4 @@ contains
     call system%linearise(condition(given_position, numbers(3)), job_control(), residual, &
                           jacobian, unused, status)
   end subroutine dumbbell_linearised
-end module dumbbell_bindings
+end module pyroche_dumbbell_bindings

@@ -1,5 +1,5 @@
 !> The solver, in flat arrays for f2py. Pairs travel as the records of `pair_records`.
-module figure_bindings
+module pyroche_figure_bindings
   use pyroche_kinds, only: dp
   implicit none
   private
@@ -249,4 +249,4 @@ contains
     change = 0
     if (allocated(step%change)) change = step%change
   end subroutine step_from
-end module figure_bindings
+end module pyroche_figure_bindings

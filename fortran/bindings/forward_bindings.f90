@@ -2,7 +2,7 @@
 !>
 !> With `laws` = 2 the fluxes are Lommel-Seeliger's and Lambert's. With 1 they are Hapke's, and
 !> `surface` holds w, g, b0, h and the roughness in degrees.
-module forward_bindings
+module pyroche_forward_bindings
   use pyroche_kinds, only: dp
   implicit none
   private
@@ -87,4 +87,4 @@ contains
     call fold_dips(days, lags, signals, weights, frequencies, step, controlled_by(control), gains, &
                    phases)
   end subroutine folded_dips
-end module forward_bindings
+end module pyroche_forward_bindings

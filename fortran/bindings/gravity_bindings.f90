@@ -1,5 +1,5 @@
 !> The gravity of polyhedra, in flat arrays for f2py. Tiles and parts count from zero here.
-module gravity_bindings
+module pyroche_gravity_bindings
   use pyroche_kinds, only: dp
   implicit none
   private
@@ -73,4 +73,4 @@ contains
     call gravity_moments(triangles, density_steps, spacings, exposed, own, cuts, &
                          controlled_by(control), virial, force, portions, status)
   end subroutine moments_of_gravity
-end module gravity_bindings
+end module pyroche_gravity_bindings

@@ -1,5 +1,5 @@
 !> What Python asks of the machine before it picks a build of the core.
-module platform_bindings
+module pyroche_platform_bindings
   implicit none
   private
   public :: best_level, start_up
@@ -18,4 +18,4 @@ contains
 
     call make_lapack_serial()
   end subroutine start_up
-end module platform_bindings
+end module pyroche_platform_bindings

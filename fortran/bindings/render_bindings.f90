@@ -1,5 +1,5 @@
 !> Meshes and the renderer, in flat arrays for f2py. Vertex numbers count from zero here.
-module render_bindings
+module pyroche_render_bindings
   use, intrinsic :: iso_fortran_env, only: int64
   use pyroche_kinds, only: dp
   implicit none
@@ -153,4 +153,4 @@ contains
                    centre, frequency, vertices, triangles)
     triangles = triangles - 1
   end subroutine body_mesh
-end module render_bindings
+end module pyroche_render_bindings

@@ -1,17 +1,16 @@
-!> pyroche-driver FILE.nml: equilibria and light curves with no Python.
+!> pyroche-driver FILE.nml: equilibria, light curves and meshes with no Python.
+!>
+!> It reaches the library through the module `pyroche` alone, as any other program would.
 program driver
-  !$ use omp_lib, only: omp_get_max_threads
-  use pyroche_kinds, only: dp
-  use pyroche_build_settings, only: version
+  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use pyroche, only: pyroche_no_equilibrium, pyroche_status, pyroche_version
   use pyroche_driver_curves, only: write_curves
-  use pyroche_driver_figures, only: failure, figure, properties, property_names, solve
-  use pyroche_driver_input, only: read_request, request
+  use pyroche_driver_figures, only: figure, properties, property_names, solve_all
+  use pyroche_driver_input, only: read_request
+  use pyroche_driver_meshes, only: write_meshes
   use pyroche_driver_output, only: end_table, start_table, write_named, write_rows
-  use pyroche_jobs, only: job_control
-  use pyroche_memory, only: room_for, thread_bytes
+  use pyroche_driver_requests, only: is_single, request
   use pyroche_output_files, only: commit_outputs
-  use pyroche_platform, only: make_lapack_serial
-  use pyroche_status_codes, only: success, past_sequence_end
   use pyroche_terminal, only: bad_input, no_result, quit, tell
   implicit none
 
@@ -23,7 +22,7 @@ program driver
   call get_command_argument(1, argument)
   select case (argument)
   case ("--version")
-    print "(2a)", "pyroche-driver ", version
+    print "(2a)", "pyroche-driver ", pyroche_version
   case ("-h", "--help")
     print "(a)", usage
   case default
@@ -32,37 +31,29 @@ program driver
 
 contains
 
+  !> To pass the end of a sequence is no failure, unless that leaves no figure at all.
   subroutine run(wanted)
     type(request), intent(in) :: wanted
-    type(job_control) :: job
-    type(figure) :: figures(size(wanted%goals))
-    integer :: solved, i
+    type(figure), allocatable :: figures(:)
+    type(pyroche_status), allocatable :: endings(:)
+    integer :: k
 
-    call make_lapack_serial()
-    !$ job%threads = omp_get_max_threads()
-    if (room_for(job%threads*thread_bytes) /= success) then
-      call quit(no_result, "the threads need more memory than there is")
-    end if
-    ! A grid shares each solve among the threads; harmonics share out the sequence.
-    !$omp parallel do schedule(dynamic) if(wanted%points == 0 .and. size(figures) > 1)
-    do i = 1, size(figures)
-      call solve(wanted, wanted%goals(i), job, figures(i))
+    call solve_all(wanted, figures, endings)
+    if (size(figures) > 0) call write_results(wanted, figures)
+    endings = pack(endings, endings%failed())
+    do k = 1, size(endings)
+      if (endings(k)%code == pyroche_no_equilibrium .and. size(figures) > 0) then
+        call tell("the sequence ends: "//trim(endings(k)%message))
+      else
+        call tell(trim(endings(k)%message))
+      end if
     end do
-    solved = minloc(merge(1, 0, [figures%status == success, .false.]), 1) - 1
-
-    if (solved > 0) call write_results(wanted, figures(:solved), job)
-    if (solved == size(figures)) return
-    if (solved > 0 .and. figures(solved + 1)%status == past_sequence_end) then
-      call tell("the sequence ends: "//failure(wanted, figures(solved + 1), job))
-    else
-      call quit(no_result, failure(wanted, figures(solved + 1), job))
-    end if
+    if (size(figures) == 0 .or. any(endings%code /= pyroche_no_equilibrium)) call quit(no_result)
   end subroutine run
 
-  subroutine write_results(wanted, figures, job)
+  subroutine write_results(wanted, figures)
     type(request), intent(in) :: wanted
     type(figure), intent(in) :: figures(:)
-    type(job_control), intent(in) :: job
     real(dp), allocatable :: table(:, :)
     integer :: i
 
@@ -70,13 +61,14 @@ contains
     do i = 1, size(figures)
       table(:, i) = properties(figures(i))
     end do
-    if (.not. wanted%is_sequence) call write_named(property_names(wanted), table(:, 1))
-    if (wanted%is_sequence .or. wanted%table /= "") then
+    if (is_single(wanted)) call write_named(property_names(wanted), table(:, 1))
+    if (.not. is_single(wanted) .or. wanted%table /= "") then
       call start_table(wanted%table, property_names(wanted))
       call write_rows(table)
-      call end_table()
+      call end_table(version=1)
     end if
-    if (wanted%curve%phases > 0) call write_curves(wanted, figures, job)
+    if (wanted%curve%phases > 0) call write_curves(wanted, figures)
+    if (wanted%meshes /= "") call write_meshes(wanted, figures)
     call commit_outputs()
   end subroutine write_results
 end program driver

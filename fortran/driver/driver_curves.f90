@@ -1,17 +1,10 @@
 !> The driver's table of light curves.
 module pyroche_driver_curves
-  use pyroche_kinds, only: dp
-  use pyroche_constants, only: pi
-  use pyroche_driver_figures, only: figure, picked_by, scene_of
-  use pyroche_driver_input, only: curve_request, request
+  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use pyroche, only: pyroche_law, pyroche_law_names, pyroche_mesh, pyroche_status
+  use pyroche_driver_figures, only: figure, mesh_of, properties, property_names, quit_on_failure
   use pyroche_driver_output, only: end_table, start_table, write_rows
-  use pyroche_hapke, only: prepare_hapke
-  use pyroche_jobs, only: job_control
-  use pyroche_renderer, only: render
-  use pyroche_scattering, only: law_count, law_names
-  use pyroche_scenes, only: scene
-  use pyroche_status_codes, only: success
-  use pyroche_terminal, only: no_result, quit
+  use pyroche_driver_requests, only: curve_request, request
   implicit none
   private
   public :: write_curves
@@ -20,62 +13,76 @@ module pyroche_driver_curves
 
 contains
 
-  !> Rows of the figure's omega2 or neck, the phase, and the flux under each law.
-  subroutine write_curves(wanted, figures, job)
+  !> A row holds what tells its curve from the others, the phase, and the flux under each law.
+  !>
+  !> In format 1 the first is the figure's omega2 or neck. Format 2 is for a list of mass ratios or
+  !> of aspects: it has the aspect after that, and for pairs q before it.
+  subroutine write_curves(wanted, figures)
     type(request), intent(in) :: wanted
     type(figure), intent(in) :: figures(:)
-    type(job_control), intent(in) :: job
-    character(15) :: names(law_count + 3)
-    type(scene) :: mesh
-    real(dp), allocatable :: rows(:, :)
-    integer :: columns, i, first, status
+    character(16), allocatable :: labels(:), law_names(:)
+    type(pyroche_law), allocatable :: laws(:)
+    type(pyroche_mesh) :: mesh
+    logical :: has_lists
+    integer :: i, k
 
-    names(1) = picked_by(wanted)
-    names(2:) = [character(15) :: "phase", law_names, "hapke"]
-    columns = size(names) - merge(0, 1, allocated(wanted%curve%hapke))
-    allocate (rows(columns, phases_at_once))
-    call start_table(wanted%curves, names(:columns))
+    has_lists = size(wanted%mass_ratios) > 1 .or. size(wanted%curve%aspects) > 1
+    labels = [character(16) :: merge("neck  ", "omega2", allocated(wanted%necks))]
+    if (has_lists .and. .not. wanted%is_dumbbell) labels = [character(16) :: "q", labels]
+    if (has_lists) labels = [character(16) :: labels, "aspect"]
+    law_names = [character(16) :: pyroche_law_names]
+    laws = pyroche_law(law_names)
+    if (allocated(wanted%curve%hapke)) then
+      law_names = [character(16) :: law_names, "hapke"]
+      laws = [laws, wanted%curve%hapke]
+    end if
+
+    call start_table(wanted%curves, [character(16) :: labels, "phase", law_names])
     do i = 1, size(figures)
-      call scene_of(figures(i), wanted%curve%tiles, mesh, status)
-      rows(1, :) = figures(i)%goal
-      do first = 0, wanted%curve%phases - 1, phases_at_once
-        associate (count => min(phases_at_once, wanted%curve%phases - first))
-          if (status == success) then
-            call render_phases(mesh, wanted%curve, first, job, rows(2:, :count), status)
-          end if
-          if (status /= success) call quit(no_result, "the mesh needs more memory than there is")
-          call write_rows(rows(:, :count))
+      call mesh_of(figures(i), mesh, wanted%curve%tiles)
+      do k = 1, size(wanted%curve%aspects)
+        associate (aspect => wanted%curve%aspects(k))
+          call write_curve(mesh, wanted%curve, aspect, laws, &
+                           values_of(labels, [character(16) :: property_names(wanted), "aspect"], &
+                                     [properties(figures(i)), aspect]))
         end associate
       end do
     end do
-    call end_table()
+    call end_table(version=merge(2, 1, has_lists))
   end subroutine write_curves
 
-  !> The phase and the fluxes, from the phase numbered `first` on.
-  subroutine render_phases(mesh, curve, first, job, rows, status)
-    type(scene), intent(in) :: mesh
-    type(curve_request), intent(in) :: curve
-    integer, intent(in) :: first
-    type(job_control), intent(in) :: job
-    real(dp), intent(out) :: rows(:, :)
-    integer, intent(out) :: status
-    real(dp), dimension(3, size(rows, 2)) :: observers, suns
-    real(dp) :: aspect, angle, turn
-    integer :: i
+  !> The values that have the chosen names.
+  pure function values_of(chosen, names, values)
+    character(*), intent(in) :: chosen(:), names(:)
+    real(dp), intent(in) :: values(:)
+    real(dp) :: values_of(size(chosen))
+    integer :: k
 
-    aspect = curve%aspect*pi/180
-    angle = curve%phase_angle*pi/180
-    do i = 1, size(rows, 2)
-      rows(1, i) = real(first + i - 1, dp)/curve%phases
-      turn = 2*pi*rows(1, i)
-      observers(:, i) = [sin(aspect)*cos(turn), -sin(aspect)*sin(turn), cos(aspect)]
-      suns(:, i) = cos(angle)*observers(:, i) + sin(angle)*[sin(turn), cos(turn), 0.0_dp]
+    do k = 1, size(chosen)
+      values_of(k) = sum(values, mask=names == chosen(k))
     end do
-    call render(mesh, observers, suns, job, rows(2:law_count + 1, :), status)
-    if (status /= success .or. .not. allocated(curve%hapke)) return
-    associate (p => curve%hapke)
-      call render(mesh, observers, suns, job, rows(law_count + 2:, :), status, &
-                  surface=prepare_hapke(p(1), p(2), p(3), p(4), p(5)))
-    end associate
-  end subroutine render_phases
+  end function values_of
+
+  subroutine write_curve(mesh, curve, aspect, laws, labels)
+    type(pyroche_mesh), intent(in) :: mesh
+    type(curve_request), intent(in) :: curve
+    real(dp), intent(in) :: aspect
+    type(pyroche_law), intent(in) :: laws(:)
+    real(dp), intent(in) :: labels(:)  !< the first values of every row
+    real(dp), allocatable :: columns(:, :)
+    type(pyroche_status) :: status
+    integer :: phase, first, rows, i
+
+    phase = size(labels) + 1
+    allocate (columns(min(phases_at_once, curve%phases), phase + size(laws)))
+    columns(:, :phase - 1) = spread(labels, 1, size(columns, 1))
+    do first = 0, curve%phases - 1, phases_at_once
+      rows = min(phases_at_once, curve%phases - first)
+      columns(:rows, phase) = [(real(first + i, dp)/curve%phases, i=0, rows - 1)]
+      call mesh%light_curve(columns(:rows, phase), columns(:rows, phase + 1:), status, laws, &
+                            aspect, curve%phase_angle)
+      call quit_on_failure(status)
+      call write_rows(transpose(columns(:rows, :)))
+    end do
+  end subroutine write_curve
 end module pyroche_driver_curves

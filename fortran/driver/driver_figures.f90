@@ -1,95 +1,53 @@
 !> The figures that a request asks for, pairs or dumb-bells: solved, described and tiled.
 module pyroche_driver_figures
-  use pyroche_kinds, only: dp
-  use pyroche_continuation, only: distant_spheres, reach_omega2
-  use pyroche_driver_input, only: request
-  use pyroche_dumbbell_sequences, only: by_neck, solve_dumbbell
-  use pyroche_dumbbell_tilings, only: ring_layout, tile_dumbbell
-  use pyroche_dumbbells, only: dumbbell, dumbbell_properties, properties_of
-  use pyroche_equilibria, only: energy, equilibrium, gap, orbital_angular_momentum, &
-                                spin_angular_momentum
-  use pyroche_figure_systems, only: condition, given_omega2
-  use pyroche_geodesic, only: frequency_for
-  use pyroche_grid_surfaces, only: grid_size
-  use pyroche_jobs, only: job_control
-  use pyroche_landmarks, only: landmark, reach_limit
-  use pyroche_orbits, only: kepler_ratio, mean_radii
-  use pyroche_pair_solver, only: solve_on_grid
-  use pyroche_scenes, only: prepare_scene, scene
-  use pyroche_shapes, only: principal_radii
-  use pyroche_status_codes, only: success, out_of_memory, past_sequence_end
-  use pyroche_terminal, only: text_of
-  use pyroche_tilings, only: room_for_tiling, tile_body
+  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use pyroche, only: pyroche_bad_input, pyroche_dumbbell, pyroche_mesh, pyroche_pair, &
+                     pyroche_solve, pyroche_solve_dumbbell, pyroche_status
+  use pyroche_driver_requests, only: most_figures, request
+  use pyroche_terminal, only: bad_input, no_result, quit
   implicit none
   private
-  public :: figure, solve, failure, property_names, properties, picked_by, scene_of
+  public :: figure, solve_all, property_names, properties, mesh_of, quit_on_failure
 
   !> One of the two is allocated.
   type :: figure
-    type(equilibrium), allocatable :: pair
-    type(dumbbell), allocatable :: bone
-    real(dp) :: goal = 0  !< its omega2 or its neck, as it was asked for
-    integer :: status = success
+    type(pyroche_pair), allocatable :: pair
+    type(pyroche_dumbbell), allocatable :: bone
   end type figure
 
 contains
 
-  subroutine solve(wanted, goal, job, found)
+  !> The figures that could be solved, and how the run of each mass ratio ended.
+  subroutine solve_all(wanted, figures, endings)
     type(request), intent(in) :: wanted
-    real(dp), intent(in) :: goal
-    type(job_control), intent(in) :: job
-    type(figure), intent(out) :: found
-    real(dp), allocatable :: radii(:, :)
+    type(figure), allocatable, intent(out) :: figures(:)
+    type(pyroche_status), allocatable, intent(out) :: endings(:)
+    type(figure), allocatable :: found(:)
+    type(pyroche_pair), allocatable :: pairs(:)
+    type(pyroche_dumbbell), allocatable :: bones(:)
+    integer :: solved, i, k
 
-    found%goal = goal
+    allocate (found(nint(most_figures(wanted))), endings(max(1, size(wanted%mass_ratios))))
+    solved = 0
     if (wanted%is_dumbbell) then
-      allocate (found%bone)
-      call solve_dumbbell(wanted%pick, goal, wanted%tolerance, job, found%bone, found%status)
-      return
+      call pyroche_solve_dumbbell(bones, endings(1), wanted%necks, wanted%spins, wanted%branch, &
+                                  wanted%tolerance)
+      solved = size(bones)
+      do i = 1, solved
+        found(i)%bone = bones(i)
+      end do
     end if
-    allocate (found%pair, source=distant_spheres(wanted%q, wanted%density_ratio))
-    call reach_omega2(found%pair, goal, wanted%tolerance, job, found%status)
-    if (found%status /= success .or. wanted%points == 0) return
-    allocate (radii(product(grid_size(wanted%points)), 2))
-    call solve_on_grid(found%pair, condition(given_omega2, goal), wanted%points, job, radii, &
-                       found%status)
-  end subroutine solve
-
-  !> The name of the quantity that picks each figure.
-  pure function picked_by(wanted) result(name)
-    type(request), intent(in) :: wanted
-    character(:), allocatable :: name
-
-    name = "omega2"
-    if (wanted%is_dumbbell .and. wanted%pick == by_neck) name = "neck"
-  end function picked_by
-
-  !> Why a figure could not be solved.
-  function failure(wanted, failed, job) result(message)
-    type(request), intent(in) :: wanted
-    type(figure), intent(in) :: failed
-    type(job_control), intent(in) :: job
-    character(:), allocatable :: message
-    type(landmark) :: limit
-    integer :: status
-
-    message = picked_by(wanted)//" = "//text_of(failed%goal)
-    if (failed%status == out_of_memory) then
-      message = message//" needs more memory than there is"
-    else if (failed%status /= past_sequence_end) then
-      message = message//" could not be solved to the accuracy that was asked for"
-    else if (wanted%is_dumbbell) then
-      message = message//" is beyond this branch of the dumb-bells, which ends at "// &
-                text_of(anint(1.0e7_dp*failed%bone%omega2)/1.0e7_dp)
-    else
-      message = message//" is beyond the Roche limit"
-      call reach_limit(distant_spheres(wanted%q, wanted%density_ratio), wanted%tolerance, 0, job, &
-                       limit, status)
-      if (status /= success) return
-      message = message//", which is about "// &
-                text_of(anint(1.0e5_dp*limit%pair%orbit%omega2)/1.0e5_dp)
-    end if
-  end function failure
+    do k = 1, size(wanted%mass_ratios)
+      call pyroche_solve(wanted%mass_ratios(k), wanted%spins, pairs, endings(k), &
+                         wanted%density_ratio, wanted%tolerance, wanted%points)
+      do i = 1, size(pairs)
+        found(solved + i)%pair = pairs(i)
+      end do
+      solved = solved + size(pairs)
+    end do
+    if (endings(1)%code == pyroche_bad_input) call quit_on_failure(endings(1))
+    figures = found(:solved)
+  end subroutine solve_all
 
   pure function property_names(wanted) result(names)
     type(request), intent(in) :: wanted
@@ -109,64 +67,40 @@ contains
   pure function properties(solved) result(values)
     type(figure), intent(in) :: solved
     real(dp), allocatable :: values(:)
-    type(dumbbell_properties) :: found
-    real(dp) :: radii(2)
 
     if (allocated(solved%bone)) then
-      found = properties_of(solved%bone)
-      values = [solved%bone%neck, solved%bone%omega2, solved%bone%surface%half_length, &
-                found%neck_z, found%widest, found%separation, found%angular_momentum, &
-                found%energy, solved%bone%spread]
-      return
-    end if
-    associate (pair => solved%pair)
-      radii = mean_radii(pair%orbit)
-      values = [pair%orbit%q, pair%orbit%density_ratio, pair%orbit%omega2, pair%orbit%separation, &
-                gap(pair), kepler_ratio(pair%orbit), &
-                spin_angular_momentum(pair) + orbital_angular_momentum(pair), energy(pair), &
-                maxval(pair%survey%spread), radii(1)*principal_radii(pair%body(1)), &
-                radii(2)*principal_radii(pair%body(2))]
-    end associate
-  end function properties
-
-  subroutine scene_of(solved, tiles, mesh, status)
-    type(figure), intent(in) :: solved
-    integer, intent(in) :: tiles
-    type(scene), intent(out) :: mesh
-    integer, intent(out) :: status
-    real(dp), allocatable :: vertices(:, :)
-    integer, allocatable :: triangles(:, :)
-    integer :: layout(2), failed
-
-    status = out_of_memory
-    if (allocated(solved%bone)) then
-      layout = ring_layout(tiles)
-      allocate (vertices(3, product(layout) + 2), triangles(3, 2*product(layout)), stat=failed)
-      if (failed /= 0) return
-      call tile_dumbbell(solved%bone%surface, layout(1), layout(2), vertices, triangles)
+      associate (bone => solved%bone)
+        values = [bone%neck, bone%omega2, bone%half_length, bone%neck_z, bone%widest_y, &
+                  bone%widest_z, bone%separation, bone%angular_momentum, bone%energy, &
+                  bone%potential_spread]
+      end associate
     else
-      associate (frequency => frequency_for(tiles))
-        allocate (vertices(3, 20*frequency**2 + 4), triangles(3, 40*frequency**2), stat=failed)
-        if (failed /= 0 .or. room_for_tiling(frequency) /= success) return
-        call tile_pair(solved%pair, frequency, vertices, triangles)
+      associate (pair => solved%pair)
+        values = [pair%q, pair%density_ratio, pair%omega2, pair%separation, pair%gap, &
+                  pair%kepler_ratio, pair%angular_momentum, pair%energy, pair%potential_spread, &
+                  pair%radii]
       end associate
     end if
-    call prepare_scene(vertices, triangles, mesh, status)
-  end subroutine scene_of
+  end function properties
 
-  pure subroutine tile_pair(pair, frequency, vertices, triangles)
-    type(equilibrium), intent(in) :: pair
-    integer, intent(in) :: frequency
-    real(dp), intent(out) :: vertices(3, 10*frequency**2 + 2, 2)
-    integer, intent(out) :: triangles(3, 20*frequency**2, 2)
-    real(dp) :: radii(2)
-    integer :: k
+  subroutine mesh_of(solved, mesh, tiles)
+    type(figure), intent(in) :: solved
+    type(pyroche_mesh), intent(out) :: mesh
+    integer, intent(in), optional :: tiles
+    type(pyroche_status) :: status
 
-    radii = mean_radii(pair%orbit)
-    do k = 1, 2
-      call tile_body(pair%body(k), radii(k), (k - 1)*pair%orbit%separation, frequency, &
-                     vertices(:, :, k), triangles(:, :, k))
-    end do
-    triangles(:, :, 2) = triangles(:, :, 2) + size(vertices, 2)
-  end subroutine tile_pair
+    if (allocated(solved%bone)) then
+      call solved%bone%mesh(mesh, status, tiles)
+    else
+      call solved%pair%mesh(mesh, status, tiles)
+    end if
+    call quit_on_failure(status)
+  end subroutine mesh_of
+
+  subroutine quit_on_failure(status)
+    type(pyroche_status), intent(in) :: status
+
+    if (.not. status%failed()) return
+    call quit(merge(bad_input, no_result, status%code == pyroche_bad_input), trim(status%message))
+  end subroutine quit_on_failure
 end module pyroche_driver_figures

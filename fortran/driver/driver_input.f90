@@ -1,35 +1,18 @@
-!> What a namelist file asks for, checked. docs/driver.md describes the groups and keys.
+!> Reading a request from a namelist file. All of it is checked before any work starts.
 module pyroche_driver_input
-  use pyroche_kinds, only: dp
-  use pyroche_dumbbell_sequences, only: by_neck, by_omega2_thick, by_omega2_thin
-  use pyroche_limits, only: default_points, default_tolerance, density_ratio_range, neck_range, &
-                            omega2_range, points_range, q_range, tolerance_range
+  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use pyroche, only: pyroche_hapke_law
+  use pyroche_driver_requests, only: curve_request, mesh_file, mesh_suffix, most_figures, request
   use pyroche_namelist_files, only: group_text, lower_case, read_groups
-  use pyroche_namelist_values, only: check_read, checked, given, missing, whole
+  use pyroche_namelist_values, only: check_read, checked, checked_list, given, missing, &
+                                     missing_integer, room_for_list, whole
   use pyroche_output_files, only: is_same_file
   use pyroche_terminal, only: bad_input, quit
   implicit none
   private
-  public :: request, curve_request, read_request
+  public :: read_request
 
-  type :: curve_request
-    integer :: phases = 0  !< none, if there is no &light_curve
-    integer :: tiles = 13000
-    real(dp) :: aspect = 90, phase_angle = 0
-    real(dp), allocatable :: hapke(:)  !< w, g, b0, h and the roughness, if there is a &hapke
-  end type curve_request
-
-  type :: request
-    logical :: is_dumbbell = .false., is_sequence = .false.
-    real(dp), allocatable :: goals(:)  !< the omega2 or the neck of each figure
-    real(dp) :: tolerance = default_tolerance
-    real(dp) :: q = 1, density_ratio = 1
-    integer :: points = 0  !< of the paper's grid; zero for harmonics
-    integer :: pick = by_omega2_thick  !< of a dumb-bell
-    type(curve_request) :: curve
-    character(:), allocatable :: table, curves  !< files; empty for standard output
-  end type request
-
+  integer, parameter :: default_points = 1600  !< of the paper's fine grid
   character(*), parameter :: group_names(6) = &
     [character(11) :: "equilibrium", "dumbbell", "sequence", "light_curve", "hapke", "output"]
 
@@ -53,46 +36,47 @@ contains
       if (wanted%is_sequence) call read_sequence(sequence%text, wanted)
       if (wanted%is_dumbbell) call read_dumbbell(dumbbell%text, wanted)
       if (.not. wanted%is_dumbbell) call read_equilibrium(pair%text, wanted)
+      if (most_figures(wanted) > 1.0e6_dp) call quit(bad_input, "that is over a million figures")
       if (curve%text /= "") call read_light_curve(curve%text, wanted%curve)
       if (hapke%text /= "") call read_hapke(hapke%text, wanted%curve)
-      call read_output(output%text, path, wanted)
+      call read_output(output%text, wanted)
     end associate
+    call check_files(path, wanted)
   end function read_request
 
   subroutine read_equilibrium(text, wanted)
     character(*), intent(in) :: text
     type(request), intent(inout) :: wanted
-    real(dp) :: q, omega2, density_ratio, tolerance
+    real(dp), allocatable :: q(:)
+    real(dp) :: omega2, density_ratio, tolerance
     integer :: points, status
     character(64) :: method
     character(256) :: message
     namelist /equilibrium/ q, omega2, density_ratio, method, points, tolerance
 
-    q = missing
+    allocate (q, source=room_for_list(text))
     omega2 = missing
     density_ratio = 1
     method = "harmonic"
-    points = -huge(1)
+    points = missing_integer
     tolerance = missing
     read (text, nml=equilibrium, iostat=status, iomsg=message)
-    call check_read(status, message, "equilibrium", &
-                    "q, omega2, density_ratio, method, points, tolerance")
+    call check_read(status, message, text, "q, omega2, density_ratio, method, points, tolerance")
 
-    wanted%q = checked("q", q, q_range)
-    wanted%density_ratio = checked("density_ratio", density_ratio, density_ratio_range)
+    wanted%mass_ratios = checked_list("q", q)
+    wanted%density_ratio = checked("density_ratio", density_ratio)
     select case (lower_case(method))
     case ("harmonic")
-      if (points /= -huge(1)) call quit(bad_input, "points is for method = 'grid'")
-      if (given(tolerance)) wanted%tolerance = checked("tolerance", tolerance, tolerance_range)
+      if (points /= missing_integer) call quit(bad_input, "points is for method = 'grid'")
+      if (given(tolerance)) wanted%tolerance = checked("tolerance", tolerance)
     case ("grid")
       if (given(tolerance)) call quit(bad_input, "tolerance is for method = 'harmonic'")
-      wanted%points = whole("points", merge(default_points, points, points == -huge(1)), &
-                            points_range)
+      wanted%points = checked("points", merge(default_points, points, points == missing_integer))
     case default
       call quit(bad_input, "method must be 'harmonic' or 'grid', not '"//trim(method)//"'")
     end select
     if (.not. wanted%is_sequence) then
-      wanted%goals = [checked("omega2", omega2, omega2_range)]
+      wanted%spins = [checked("omega2", omega2)]
     else if (given(omega2)) then
       call quit(bad_input, "give omega2 in &equilibrium, or a run of values in &sequence, not both")
     end if
@@ -110,39 +94,24 @@ contains
     neck = missing
     omega2 = missing
     branch = ""
-    tolerance = default_tolerance
+    tolerance = missing
     read (text, nml=dumbbell, iostat=status, iomsg=message)
-    call check_read(status, message, "dumbbell", "neck, omega2, branch, tolerance")
-    wanted%tolerance = checked("tolerance", tolerance, tolerance_range)
+    call check_read(status, message, text, "neck, omega2, branch, tolerance")
+    allocate (wanted%mass_ratios(0))
+    if (given(tolerance)) wanted%tolerance = checked("tolerance", tolerance)
     if (count([given(neck), given(omega2), wanted%is_sequence]) /= 1) then
       call quit(bad_input, "give one of neck and omega2 in &dumbbell, or a run in &sequence")
     end if
-    if (given(omega2)) wanted%goals = [checked("omega2", omega2, omega2_range)]
-    if (given(neck)) wanted%goals = [checked_neck("neck", neck)]
-    if (given(neck)) wanted%pick = by_neck
-
-    if (branch == "") return
-    if (wanted%pick == by_neck) call quit(bad_input, "branch is for omega2: a neck has one figure")
-    if (all(lower_case(branch) /= ["thick", "thin "])) then
-      call quit(bad_input, "branch must be 'thick' or 'thin', not '"//trim(branch)//"'")
-    end if
-    if (lower_case(branch) == "thin") wanted%pick = by_omega2_thin
+    if (given(omega2)) wanted%spins = [checked("omega2", omega2)]
+    if (given(neck)) wanted%necks = [checked("neck", neck)]
+    if (branch /= "") wanted%branch = trim(lower_case(branch))
   end subroutine read_dumbbell
-
-  !> The bifurcation's neck may be given rounded up, to six decimals.
-  real(dp) function checked_neck(name, neck)
-    character(*), intent(in) :: name
-    real(dp), intent(in) :: neck
-    real(dp), parameter :: thickest = ceiling(1.0e6_dp*neck_range(2))/1.0e6_dp
-
-    checked_neck = min(checked(name, neck, [neck_range(1), thickest]), neck_range(2))
-  end function checked_neck
 
   subroutine read_sequence(text, wanted)
     character(*), intent(in) :: text
     type(request), intent(inout) :: wanted
-    real(dp) :: omega2_first, omega2_last, neck_first, neck_last, first, last
-    integer :: count, status, i
+    real(dp) :: omega2_first, omega2_last, neck_first, neck_last
+    integer :: count, status
     character(256) :: message
     namelist /sequence/ omega2_first, omega2_last, neck_first, neck_last, count
 
@@ -152,42 +121,53 @@ contains
     neck_last = missing
     count = 20
     read (text, nml=sequence, iostat=status, iomsg=message)
-    call check_read(status, message, "sequence", &
+    call check_read(status, message, text, &
                     "omega2_first, omega2_last, neck_first, neck_last, count")
-    if (any([given(neck_first), given(neck_last)])) then
+    count = whole("count", count, [2, 10000])
+    if (any(given([neck_first, neck_last]))) then
       if (.not. wanted%is_dumbbell) call quit(bad_input, "a run of necks is for &dumbbell")
-      if (any([given(omega2_first), given(omega2_last)])) then
+      if (any(given([omega2_first, omega2_last]))) then
         call quit(bad_input, "give a run of omega2 or of necks in &sequence, not both")
       end if
-      wanted%pick = by_neck
-      first = checked_neck("neck_first", neck_first)
-      last = checked_neck("neck_last", neck_last)
+      wanted%necks = evenly_spaced(checked("neck_first", neck_first, as="neck"), &
+                                   checked("neck_last", neck_last, as="neck"), count)
     else
-      first = checked("omega2_first", omega2_first, omega2_range)
-      last = checked("omega2_last", omega2_last, [first, omega2_range(2)])
+      omega2_first = checked("omega2_first", omega2_first, as="omega2")
+      omega2_last = checked("omega2_last", omega2_last, as="omega2")
+      if (omega2_last < omega2_first) call quit(bad_input, "omega2_last is below omega2_first")
+      wanted%spins = evenly_spaced(omega2_first, omega2_last, count)
     end if
-    count = whole("count", count, [2, 10000])
-    wanted%goals = [(first + i*((last - first)/(count - 1)), i=0, count - 2), last]
   end subroutine read_sequence
+
+  pure function evenly_spaced(first, last, count) result(values)
+    real(dp), intent(in) :: first, last
+    integer, intent(in) :: count
+    real(dp) :: values(count)
+    integer :: i
+
+    values = [(first + i*((last - first)/(count - 1)), i=0, count - 2), last]
+  end function evenly_spaced
 
   subroutine read_light_curve(text, curve)
     character(*), intent(in) :: text
     type(curve_request), intent(inout) :: curve
-    real(dp) :: aspect, phase_angle
+    real(dp), allocatable :: aspect(:)
+    real(dp) :: phase_angle
     integer :: phases, tiles, status
     character(256) :: message
     namelist /light_curve/ aspect, phase_angle, phases, tiles
 
-    aspect = curve%aspect
-    phase_angle = curve%phase_angle
+    allocate (aspect, source=room_for_list(text))
+    phase_angle = 0
     phases = 100
-    tiles = curve%tiles
+    tiles = missing_integer
     read (text, nml=light_curve, iostat=status, iomsg=message)
-    call check_read(status, message, "light_curve", "aspect, phase_angle, phases, tiles")
-    curve%aspect = checked("aspect", aspect, [0.0_dp, 180.0_dp])
-    curve%phase_angle = checked("phase_angle", phase_angle, [-180.0_dp, 180.0_dp])
+    call check_read(status, message, text, "aspect, phase_angle, phases, tiles")
+    if (.not. any(given(aspect))) aspect(1) = 90
+    curve%aspects = checked_list("aspect", aspect)
+    curve%phase_angle = checked("phase_angle", phase_angle)
     curve%phases = whole("phases", phases, [1, 1000000])
-    curve%tiles = whole("tiles", tiles, [20, 2000000])
+    if (tiles /= missing_integer) curve%tiles = checked("tiles", tiles)
   end subroutine read_light_curve
 
   subroutine read_hapke(text, curve)
@@ -205,39 +185,66 @@ contains
     h = 0.05_dp
     roughness = 0
     read (text, nml=hapke, iostat=status, iomsg=message)
-    call check_read(status, message, "hapke", "w, g, b0, h, roughness")
-    curve%hapke = [checked("w", w, [0.0_dp, 1.0_dp]), checked("g", g, [-1.0_dp, 1.0_dp]), &
-                   checked("b0", b0, [0.0_dp, 1.0e6_dp]), checked("h", h, [0.0_dp, 1.0e6_dp]), &
-                   checked("roughness", roughness, [0.0_dp, 90.0_dp])]
-    if (min(w, h) <= 0) call quit(bad_input, "w and h must be positive")
-    if (abs(g) >= 1) call quit(bad_input, "g must lie between -1 and 1")
-    if (roughness >= 90) call quit(bad_input, "roughness must be under 90 degrees")
+    call check_read(status, message, text, "w, g, b0, h, roughness")
+    curve%hapke = pyroche_hapke_law(checked("w", w), checked("g", g), checked("b0", b0), &
+                                    checked("h", h), checked("roughness", roughness))
   end subroutine read_hapke
 
-  subroutine read_output(text, path, wanted)
-    character(*), intent(in) :: text, path
+  subroutine read_output(text, wanted)
+    character(*), intent(in) :: text
     type(request), intent(inout) :: wanted
-    character(4096) :: table, curves
-    integer :: status
+    character(4096) :: table, curves, meshes
+    character(len(mesh_suffix)) :: suffix
+    integer :: mesh_tiles, status
     character(256) :: message
-    namelist /output/ table, curves
+    namelist /output/ table, curves, meshes, mesh_tiles
 
     table = ""
     curves = ""
+    meshes = ""
+    mesh_tiles = missing_integer
     if (text /= "") then
       read (text, nml=output, iostat=status, iomsg=message)
-      call check_read(status, message, "output", "table, curves")
-    end if
-    if (any([is_same_file(trim(table), path), is_same_file(trim(curves), path)])) then
-      call quit(bad_input, "the output would overwrite "//path)
-    end if
-    if (is_same_file(trim(table), trim(curves))) then
-      call quit(bad_input, "table and curves must be two files")
-    end if
-    if (curves /= "" .and. wanted%curve%phases == 0) then
-      call quit(bad_input, "curves needs a &light_curve group")
+      call check_read(status, message, text, "table, curves, meshes, mesh_tiles")
     end if
     wanted%table = trim(table)
     wanted%curves = trim(curves)
+    wanted%meshes = trim(meshes)
+    if (curves /= "" .and. wanted%curve%phases == 0) then
+      call quit(bad_input, "curves needs a &light_curve group")
+    end if
+    suffix = wanted%meshes(max(1, len(wanted%meshes) - len(suffix) + 1):)
+    if (meshes /= "" .and. suffix /= mesh_suffix) then
+      call quit(bad_input, "meshes are OBJ files, so their name must end in "//mesh_suffix)
+    end if
+    if (mesh_tiles /= missing_integer) then
+      if (meshes == "") call quit(bad_input, "mesh_tiles needs meshes, the name of a file")
+      wanted%mesh_tiles = checked("mesh_tiles", mesh_tiles, as="tiles")
+    else if (allocated(wanted%curve%tiles)) then
+      wanted%mesh_tiles = wanted%curve%tiles
+    end if
   end subroutine read_output
+
+  !> No output may be the input file, and no table may be another output.
+  subroutine check_files(path, wanted)
+    character(*), intent(in) :: path
+    type(request), intent(in) :: wanted
+    character(:), allocatable :: mesh
+    integer :: row
+
+    if (any([is_same_file(wanted%table, path), is_same_file(wanted%curves, path)])) then
+      call quit(bad_input, "the output would overwrite "//path)
+    end if
+    if (is_same_file(wanted%table, wanted%curves)) then
+      call quit(bad_input, "table and curves must be two files")
+    end if
+    if (wanted%meshes == "") return
+    do row = 1, nint(most_figures(wanted))
+      mesh = mesh_file(wanted, row)
+      if (is_same_file(mesh, path)) call quit(bad_input, "the output would overwrite "//path)
+      if (any([is_same_file(mesh, wanted%table), is_same_file(mesh, wanted%curves)])) then
+        call quit(bad_input, "a table and the mesh "//mesh//" must be two files")
+      end if
+    end do
+  end subroutine check_files
 end module pyroche_driver_input

@@ -1,6 +1,6 @@
 !> The driver's plain tables.
 module pyroche_driver_output
-  use pyroche_kinds, only: dp
+  use, intrinsic :: iso_fortran_env, only: dp => real64
   use pyroche_output_files, only: close_output, open_output, write_line
   implicit none
   private
@@ -47,8 +47,12 @@ contains
     end do
   end subroutine write_rows
 
-  subroutine end_table()
-    call write_line("# pyroche table, format 1")
+  subroutine end_table(version)
+    integer, intent(in) :: version
+    character(32) :: line
+
+    write (line, "('# pyroche table, format ', i0)") version
+    call write_line(line)
     call close_output()
   end subroutine end_table
 end module pyroche_driver_output

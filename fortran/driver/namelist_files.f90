@@ -3,7 +3,7 @@ module pyroche_namelist_files
   use pyroche_terminal, only: bad_input, quit
   implicit none
   private
-  public :: group_text, read_groups, lower_case
+  public :: group_text, read_groups, unknown_key, lower_case
 
   !> One group on one line, without comments; empty if the file lacks it.
   type :: group_text
@@ -63,6 +63,26 @@ contains
     group%text = "&"//name//" "//text(:place - 1)//" /"
     text = text(place + len(ending):)
   end subroutine take_group
+
+  !> The first name before an equals sign that is not among the keys; empty if there is none.
+  pure function unknown_key(text, keys) result(name)
+    character(*), intent(in) :: text
+    character(*), intent(in) :: keys  !< parted by a comma and a blank
+    character(:), allocatable :: name
+    integer :: first, sign
+
+    first = 1
+    do
+      sign = unquoted(text(first:), "=")
+      if (sign == 0) exit
+      name = lower_case(text(first:first + sign - 2))
+      name = trim(name(:index(name//"(", "(") - 1))  ! without a subscript
+      name = name(scan(name, " ,", back=.true.) + 1:)
+      if (index(" "//keys//",", " "//name//",") == 0) return
+      first = first + sign
+    end do
+    name = ""
+  end function unknown_key
 
   !> The lines of a file or a pipe, each ended by new_line.
   function content_of(path) result(content)

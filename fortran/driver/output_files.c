@@ -13,11 +13,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_FILES = 2, MOST_LINKS = 40 };
+enum { MOST_LINKS = 40 };
 
 /* The files that have been written under a scratch name, and await their own. */
-static struct { char scratch[PATH_MAX], target[PATH_MAX]; } pending[MOST_FILES];
-static int pending_count;
+static struct pending_file {
+    struct pending_file *next;
+    char *target;
+    char scratch[];
+} *pending;
 static FILE *stream;
 
 static int join(char *joined, const char *folder, const char *name)
@@ -57,15 +60,33 @@ static int is_same_node(const struct stat *a, const struct stat *b)
 
 static void remove_scratch_files(void)
 {
-    while (pending_count > 0)
-        remove(pending[--pending_count].scratch);
+    for (struct pending_file *file = pending; file; file = file->next)
+        remove(file->scratch);
+}
+
+/* Note that `scratch` is to become `target`, or else to be removed when the program ends. */
+static int add_pending(const char *scratch, const char *target)
+{
+    size_t scratch_size = strlen(scratch) + 1;
+    struct pending_file *file = malloc(sizeof *file + scratch_size + strlen(target) + 1);
+
+    if (!file) {
+        remove(scratch);
+        return ENOMEM;
+    }
+    if (!pending)
+        atexit(remove_scratch_files);
+    strcpy(file->scratch, scratch);
+    file->target = strcpy(file->scratch + scratch_size, target);
+    file->next = pending;
+    pending = file;
+    return 0;
 }
 
 /* Open a scratch file beside the target, with the permissions that the target has or would get. */
 static int open_scratch(const char *path, const struct stat *old)
 {
-    char *scratch = pending[pending_count].scratch, *target = pending[pending_count].target;
-    char copy[PATH_MAX];
+    char scratch[PATH_MAX], target[PATH_MAX], copy[PATH_MAX];
     int error = resolve(path, target);
 
     if (error || (error = join(scratch, dirname(strcpy(copy, target)), ".pyroche-XXXXXX")))
@@ -75,8 +96,8 @@ static int open_scratch(const char *path, const struct stat *old)
     int descriptor = mkstemp(scratch);
     if (descriptor < 0)
         return errno;
-    if (pending_count++ == 0)
-        atexit(remove_scratch_files);
+    if ((error = add_pending(scratch, target)))
+        return error;
     mode_t mask = umask(0);
     umask(mask);
     fchmod(descriptor, old ? old->st_mode & 0777 : 0666 & ~mask);
@@ -106,7 +127,7 @@ int pyroche_open_output(const char *path)
         return 0;
     if (exists && !S_ISREG(old.st_mode))
         return (stream = fopen(path, "w")) ? 0 : errno;
-    return pending_count < MOST_FILES ? open_scratch(path, exists ? &old : NULL) : EMFILE;
+    return open_scratch(path, exists ? &old : NULL);
 }
 
 int pyroche_write_line(const char *line)
@@ -128,9 +149,14 @@ int pyroche_close_output(void)
 /* Give every scratch file its own name. */
 int pyroche_commit_outputs(void)
 {
-    for (; pending_count > 0; pending_count--)
-        if (rename(pending[pending_count - 1].scratch, pending[pending_count - 1].target))
+    while (pending) {
+        struct pending_file *file = pending;
+
+        if (rename(file->scratch, file->target))
             return errno;
+        pending = file->next;
+        free(file);
+    }
     return 0;
 }
 

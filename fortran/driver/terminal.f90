@@ -2,10 +2,9 @@
 module pyroche_terminal
   use, intrinsic :: iso_c_binding, only: c_int
   use, intrinsic :: iso_fortran_env, only: error_unit, output_unit
-  use pyroche_kinds, only: dp
   implicit none
   private
-  public :: tell, quit, text_of
+  public :: tell, quit
 
   integer, parameter, public :: no_result = 1, bad_input = 2
 
@@ -29,27 +28,9 @@ contains
 
   subroutine quit(status, message)
     integer, intent(in) :: status
-    character(*), intent(in) :: message
+    character(*), intent(in), optional :: message
 
-    call tell(message)
+    if (present(message)) call tell(message)
     call c_exit(status)
   end subroutine quit
-
-  !> A number for a message, without trailing zeros.
-  function text_of(value) result(text)
-    real(dp), intent(in) :: value
-    character(:), allocatable :: text
-    character(32) :: buffer
-    integer :: last
-
-    write (buffer, "(es14.6e3)") value
-    if (abs(value) < 1.0e8_dp) then
-      if (abs(value) >= 1.0e-6_dp .or. abs(value) <= 0) write (buffer, "(f20.9)") value
-    end if
-    last = len_trim(buffer)
-    if (scan(buffer, "EN") == 0) then
-      last = verify(buffer(:verify(buffer, " 0", back=.true.)), ".", back=.true.)
-    end if
-    text = trim(adjustl(buffer(:last)))
-  end function text_of
 end module pyroche_terminal

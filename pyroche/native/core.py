@@ -46,6 +46,9 @@ def load(name: str) -> Any:
             "pyroche's compiled core is missing. If Python was started in a clone, the source "
             "folder hides the installed package: start it elsewhere, or use `make setup`"
         ) from error
+    for wrapped in dir(module):  # in Python, the Fortran modules can do without their prefix
+        if wrapped.startswith("pyroche_"):
+            setattr(module, wrapped.removeprefix("pyroche_"), getattr(module, wrapped))
     module.platform_bindings.start_up()
     return module
 

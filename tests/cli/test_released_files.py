@@ -100,11 +100,15 @@ def test_a_sweep_folder_is_redone_with_nothing_lost(command, tmp_path):
         assert new[name][0] == pytest.approx(old[name][0], abs=1e-5)
 
 
-def test_the_drivers_tables_keep_their_form_and_values(tmp_path):
-    words = [programs.script("pyroche-driver"), RELEASED / "driver-1" / "input.nml"]
+@pytest.mark.parametrize("sample", ["driver-1", "driver-2"])
+def test_the_drivers_files_keep_their_form_and_values(sample, tmp_path):
+    words = [programs.script("pyroche-driver"), RELEASED / sample / "input.nml"]
     assert programs.run(words, tmp_path).returncode == 0
     for name in "table.txt", "curves.txt":
-        paths = tmp_path / name, RELEASED / "driver-1" / name
+        paths = tmp_path / name, RELEASED / sample / name
         new, old = (path.read_text().splitlines() for path in paths)
         assert (new[0].split(), new[-1]) == (old[0].split(), old[-1])
         np.testing.assert_allclose(*map(np.loadtxt, paths), atol=1e-5)
+    for path in (RELEASED / sample).glob("*.obj"):
+        new, old = pyroche.read_mesh(tmp_path / path.name), pyroche.read_mesh(path)
+        np.testing.assert_allclose(new.vertices, old.vertices, atol=1e-5)

@@ -63,7 +63,18 @@ def test_sequences_and_light_curves_agree_too_and_stop_at_the_limit(tmp_path):
 @pytest.mark.parametrize(
     ("text", "status", "message"),
     [
-        ("&equilibrium q=0.6, omega=0.3 /", 2, "omega"),
+        ("&equilibrium q=0.6, omega=0.3 /", 2, "has no key omega;"),
+        ("&equilibrium q(1)=0.6, omega2=0.2, 0.3 /", 2, "Only q and aspect take a list"),
+        ("&equilibrium q=0.6, , 0.8, omega2=0.3 /", 2, "has a gap"),
+        ("&equilibrium q=0.6, 2, omega2=0.3 /", 2, "to 1, not 2"),
+        ("&equilibrium q=0.6, 0.7, omega2=0.4 /", 1, "limit of q = 0.7"),
+        ("&equilibrium q=1 / &sequence omega2_first=0.2, omega2_last=0.1 /", 2, "is below"),
+        ("&dumbbell neck=0.4, branch='thin' /", 2, "a neck has one figure"),
+        (f"{PAIR} &light_curve aspect=90, 200 /", 2, "to 180, not 200"),
+        (f"{PAIR} &output meshes='a.stl' /", 2, "must end in .obj"),
+        (f"{PAIR} &output mesh_tiles=100 /", 2, "needs meshes"),
+        (f"{PAIR} &output meshes='a.obj', mesh_tiles=1 /", 2, "in mesh_tiles: tiles must"),
+        (f"{PAIR} &output meshes='a.obj', table='./a.obj' /", 2, "two files"),
         ("&equilibrium q=0.6, omega2=0.3 / &lightcurve /", 2, "no group &lightcurve"),
         ("&equilibrium q=0.6, omega2=0.3", 2, "does not end"),
         ("&equilibrium q=0.6 /", 2, "omega2 is missing"),
@@ -129,6 +140,51 @@ def test_a_run_of_necks_under_hapke_s_law(tmp_path):
             pyroche.dumbbell(0.1), curves["phase"][-1], 85, law, phase_angle=10, tiles=4000
         )
         np.testing.assert_allclose(curves[column][-1], expected, rtol=1e-10)
+
+
+def test_lists_of_mass_ratios_and_aspects_with_meshes(tmp_path):
+    done = drive(
+        "&equilibrium q=0.6, 1 / &sequence omega2_first=0.2, omega2_last=0.32, count=2 /"
+        "&light_curve aspect=90,80,70, phases=5, tiles=200 /"
+        "&output table='table', curves='curves', meshes='pair.obj' /",
+        tmp_path,
+    )
+    assert done.returncode == 0
+    assert "limit of q = 0.6," in done.stderr
+    solved = [(0.6, 0.2), (1, 0.2), (1, 0.32)]
+    np.testing.assert_allclose(np.loadtxt(tmp_path / "table")[:, [0, 2]], solved)
+    assert len(list(tmp_path.glob("*.obj"))) == 3
+    curves = np.genfromtxt(tmp_path / "curves", names=True).reshape(3, 3, 5)
+    for row, (q, omega2) in enumerate(solved):
+        mesh = pyroche.solve(q, omega2).mesh(200)
+        written = pyroche.read_mesh(tmp_path / f"pair-{row + 1:04}.obj")
+        corners = written.vertices[written.triangles]
+        np.testing.assert_allclose(corners, mesh.vertices[mesh.triangles], atol=1e-12)
+        for curve, aspect in zip(curves[row], (90, 80, 70), strict=True):
+            assert curve[0].tolist()[:3] == pytest.approx((q, omega2, aspect))
+            expected = pyroche.light_curve(mesh, curve["phase"], aspect)
+            np.testing.assert_allclose(curve["lambert"], expected, rtol=1e-12)
+
+
+def test_one_dumbbell_at_two_aspects_with_its_mesh(tmp_path):
+    drive(
+        "&dumbbell neck=0.4 / &light_curve aspect=90, 0, phases=2, tiles=20 /"
+        "&output curves='curves', meshes='bone.obj', mesh_tiles=500 /",
+        tmp_path,
+    )
+    curves = np.genfromtxt(tmp_path / "curves", names=True)
+    assert curves.dtype.names[:3] == ("neck", "aspect", "phase")
+    assert curves["aspect"] == pytest.approx([90, 90, 0, 0])
+    written, mesh = pyroche.read_mesh(tmp_path / "bone.obj"), pyroche.dumbbell(0.4).mesh(500)
+    assert len(written.triangles) == len(mesh.triangles)
+    assert written.volume == pytest.approx(4 * np.pi / 3)
+
+
+def test_a_mesh_that_cannot_be_written_leaves_no_other(tmp_path):
+    (tmp_path / "pair-0003.obj").mkdir()
+    text = "&equilibrium q=0.4, 0.6, 1, omega2=0.1 / &output meshes='pair.obj', mesh_tiles=20 /"
+    assert drive(text, tmp_path).returncode == 1
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.nml", "pair-0003.obj"]
 
 
 def test_a_curve_of_many_phases_is_whole(tmp_path):

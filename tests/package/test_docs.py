@@ -25,7 +25,7 @@ def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, monkeypat
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
-        elif language == "fortran":
+        elif language == "fortran" and code.startswith("&"):  # check_installed.py builds programs
             (tmp_path / "example.nml").write_text(code)
             assert (
                 programs.run(

@@ -54,7 +54,9 @@ def test_no_imports_run_in_a_circle():
 
 
 def test_only_the_driver_can_stop_print_or_keep_state():
-    forbidden = re.compile(r"^[^!]*\b(stop|print|save|common)\b|^[^!]*\bwrite *\(", re.MULTILINE)
+    # To write into the variable `text` is to format a message.
+    pattern = r"^[^!]*\b(stop|print|save|common)\b|^[^!]*\bwrite *\((?!text,)"
+    forbidden = re.compile(pattern, re.MULTILINE)
     sources = [path for path in (ROOT / "fortran").glob("*/*.f90") if path.parent.name != "driver"]
     assert len(sources) > 30
     assert [path.name for path in sources if forbidden.search(path.read_text())] == []
@@ -62,10 +64,21 @@ def test_only_the_driver_can_stop_print_or_keep_state():
 
 def test_no_fortran_module_can_clash_with_a_users():
     for path in (ROOT / "fortran").glob("*/*.f90*"):
-        if path.stem.endswith("_bindings"):  # f2py wraps these, and they stay in Python's extension
-            continue
         for name in re.findall(r"^ *module +(\w+) *$", path.read_text(), re.MULTILINE):
             assert re.fullmatch(r"pyroche(_\w+)?", name), f"call {name} pyroche_{name}"
+
+
+def test_the_driver_reaches_the_library_through_one_module():
+    text = "".join(path.read_text() for path in (ROOT / "fortran" / "driver").glob("*.f90"))
+    used = set(re.findall(r"^[ !$]*use (\w+)", text, re.MULTILINE))
+    assert used - set(re.findall(r"^module (\w+)", text, re.MULTILINE)) == {"pyroche"}
+
+
+def test_the_settings_for_fpm_are_those_that_meson_would_write():
+    version = re.search(r" version: '(.*)'", (ROOT / "meson.build").read_text())[1]
+    template = (ROOT / "fortran" / "base" / "build_settings.f90.in").read_text()
+    filled = template.replace("@lapack_prefix@", "").replace("@version@", version)
+    assert (ROOT / "fortran" / "fpm" / "build_settings.f90").read_text().endswith(filled)
 
 
 def test_solving_and_fitting_load_no_plotting_or_table_library(tmp_path):

@@ -88,7 +88,7 @@ def test_the_sequence_closes_on_the_touching_pair():
 
 def test_energy_changes_by_omega_times_angular_momentum(members):
     necks = np.sqrt([member.neck for member in members])
-    nodes = Chebyshev.basis(20, domain=necks[[-1, 0]]).roots()
+    nodes = Chebyshev.basis(20, domain=necks[[-1, 0]]).roots().real
     solved = [pyroche.dumbbell(node**2) for node in nodes]
     energy, momentum = (
         Chebyshev.fit(nodes, [getattr(m, name) for m in solved], 19).deriv()(necks)

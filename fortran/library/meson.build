@@ -1,0 +1,15 @@
+core_sources += files(
+  'library_checks.f90',
+  'library_dumbbells.f90',
+  'library_laws.f90',
+  'library_meshes.f90',
+  'library_pairs.f90',
+  'library_sequences.f90',
+  'library_solids.f90',
+  'library_solving.f90',
+  'library_statuses.f90',
+  'library_threads.f90',
+  'library_tracks.f90',
+  'library_views.f90',
+  'pyroche.f90',
+)
