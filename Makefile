@@ -52,7 +52,7 @@ library-check: fortran-check $(VENV)/.developing
 	PKG_CONFIG_PATH=$(abspath build/installed)/lib/pkgconfig $(BIN)/pytest tests/fortran/check_installed.py
 
 # The tests under other Pythons, compilers and versions of the dependencies.
-portability:
+portability: $(if $(filter flang,$(TOOLCHAINS)),$(VENV)/.developing)
 	for name in $(TOOLCHAINS); do tools/try-toolchain $$name $(PYTEST_ARGS) || exit; done
 
 dist-check: $(VENV)/.tools

@@ -133,7 +133,8 @@ contains
     if (omega2 > limit%orbit%omega2*(1 + path%tolerance/50)) then
       status = pyroche_status(pyroche_no_equilibrium, "omega2 = "//trim(text_of(omega2))// &
                               " is beyond the Roche limit of "//trim(name_of(path))// &
-                              ", which is "//text_of(anint(1.0e7_dp*limit%orbit%omega2)/1.0e7_dp))
+                              ", which is about "// &
+                              text_of(anint(1.0e5_dp*limit%orbit%omega2)/1.0e5_dp))
     else if (omega2 >= limit%orbit%omega2*(1 - path%tolerance)) then
       limit%orbit%omega2 = omega2
       pair = pair_from(limit, limit_name(limit))

@@ -54,7 +54,7 @@ def test_a_sequence_and_its_limit(tmp_path):
     limit = pyroche.roche_limit(0.6, density_ratio=2)
     assert float(denser.split()[-3]) == pytest.approx(limit.omega2, rel=1e-9)
     assert denser.endswith(limit.landmark)
-    assert float(beyond.split()[-1]) == pytest.approx(members.limit.omega2, abs=1e-7)
+    assert float(beyond.split()[-1]) == pytest.approx(members.limit.omega2, abs=5e-6)
 
 
 def test_gravity_near_and_far(tmp_path):

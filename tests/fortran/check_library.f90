@@ -39,7 +39,7 @@ contains
     call pyroche_solve(0.6_dp, limit%omega2, pair, status)
     call require(abs(pair%gap - limit%gap) < 0.01_dp, "the limit's own omega2 can be solved for")
     call pyroche_solve(0.6_dp, 1.00001_dp*limit%omega2, pair, status)
-    call expect(pyroche_no_equilibrium, "Roche limit of q = 0.6, which is 0.3151")
+    call expect(pyroche_no_equilibrium, "Roche limit of q = 0.6, which is about 0.31512")
 
     call pyroche_solve(0.6_dp, [0.1_dp, 0.2_dp, 0.4_dp, 0.3_dp, 0.5_dp], pairs, status)
     call expect(pyroche_no_equilibrium, "omega2 = 0.4 is beyond")
