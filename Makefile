@@ -65,6 +65,7 @@ paper: setup
 studies: setup
 	$(BIN)/python runs/studies/real_bodies.py
 	$(BIN)/python runs/studies/verdicts.py
+	$(BIN)/python runs/studies/limb_ellipses.py
 	$(BIN)/python runs/studies/measured_densities.py
 	$(BIN)/python runs/studies/forecasts.py
 	$(BIN)/python runs/studies/moon_study.py

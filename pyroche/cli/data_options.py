@@ -7,7 +7,7 @@ from pyroche.cli.options import COLUMNS_HELP
 from pyroche.errors import InputError
 from pyroche.photometry import Photometry
 
-EPHEMERIS_HELP = "an MPCORB line, or a saved JPL Horizons table"
+EPHEMERIS_HELP = "an MPCORB line, a saved JPL Horizons table, or a table of date, ra, dec, delta"
 
 
 def add_data_options(parser: ArgumentParser) -> None:

@@ -18,6 +18,7 @@ from pyroche.occultations.events import Occultation
 _GRAZING = 1e-3
 _START_ANGLES = np.radians([0, 45, 90, 135])
 _SCATTER_PASSES = 4
+_SAME_TRACK = 0.05  # of the longest chord; between closer chords, relief hides the limb's curve
 _CROSSING = 0.01  # of the mean radius; a miss that cuts in by less only touches the limb
 _AXIS_RANGE = (1e-3, 1e2)  # times the extent of the chords
 
@@ -69,13 +70,26 @@ class LimbEllipse:
 
 def best_ellipse(event: Occultation) -> LimbEllipse | None:
     """Return the best ellipse; a circle if the chords fix no more; None if they fix neither."""
-    chords = int((~event.miss).sum())
+    tracks = _distinct_tracks(event)
     for circle, least in ((False, 3), (True, 2)):
-        if chords >= least:
+        if tracks >= least:
             found = _fitted(event, circle)
             if found.major_error < found.major and found.minor_error < found.minor:
                 return found
     return None
+
+
+def _distinct_tracks(event: Occultation) -> int:
+    """Count the chords, with those that nearly coincide as one."""
+    hit = ~event.miss
+    if not hit.any():
+        return 0
+    across = event.ends[hit].mean(axis=1) @ (event.directions[hit][0, ::-1] * [1, -1])
+    count, last = 0, -np.inf
+    for track in np.sort(across):
+        if track - last > _SAME_TRACK * event.lengths[hit].max():
+            count, last = count + 1, track
+    return count
 
 
 def _principal_axes(angle: float) -> Floats:
@@ -143,12 +157,12 @@ def _solution(event: Occultation, circle: bool) -> tuple[Any, float]:
     low, high = np.full((2, len(starts[0])), [[-np.inf], [np.inf]])
     low[2:4], high[2:4] = np.multiply(radius, _AXIS_RANGE)
 
-    def descend(start: Any, scatter: float) -> Any:
-        options = {"bounds": (low, high), "x_scale": "jac", "max_nfev": 100}
+    def descend(start: Any, scatter: float, tolerance: float = 1e-8) -> Any:
+        options = {"ftol": tolerance, "bounds": (low, high), "x_scale": "jac", "max_nfev": 100}
         return least_squares(_normalised, start, args=(event, scatter), **options)
 
     scatter = 0.05 * radius  # which keeps the first descents out of narrow valleys
-    best = min((descend(start, scatter) for start in starts), key=lambda result: result.cost)
+    best = min((descend(start, scatter, 1e-3) for start in starts), key=lambda result: result.cost)
     for _ in range(_SCATTER_PASSES):
         scatter = _scatter(event, best.x)
         best = descend(best.x, scatter)

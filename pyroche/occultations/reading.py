@@ -8,7 +8,8 @@ from typing import Any
 from pyroche.base import files
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
-from pyroche.occultations import columns
+from pyroche.occultations import column_names
+from pyroche.occultations.columns import Columns
 from pyroche.occultations.events import Occultation, Occultations
 from pyroche.occultations.formats import koala, occult, sky_table, sora, timing_table
 from pyroche.photometry.columns.read_options import ReadOptions
@@ -93,8 +94,8 @@ def holds_occultations(path: files.PathLike) -> bool:
 
 def _is_surely_header(header: Sequence[str]) -> bool:
     """Photometry may have a longitude, a latitude, a start and an end too, but has no misses."""
-    has_misses = "miss" in map(columns.role_of, header)
-    return columns.is_header(header) and (has_misses or not layout.is_header(header))
+    has_misses = "miss" in map(column_names.role_of, header)
+    return column_names.is_header(header) and (has_misses or not layout.is_header(header))
 
 
 def _read_one(source: Any, ephemeris: Ephemeris | None, wanted: str | None) -> Occultations:
@@ -110,7 +111,7 @@ def _read_one(source: Any, ephemeris: Ephemeris | None, wanted: str | None) -> O
         events = sora.read(source, notes)
     else:
         notes = Notes("the table of occultations")
-        events = _from_table(adapters.from_memory(source, notes.source), ephemeris, notes)
+        events = _from_table(adapters.from_memory(source, notes.source), ephemeris, wanted, notes)
     if not events:
         raise InputError(f"{notes.source} holds no chord across the body")
     return Occultations(tuple(events), tuple(notes.remarks), tuple(notes.warnings))
@@ -125,14 +126,14 @@ def _from_content(
             return occult.read(lines, wanted, notes)
         if koala.recognises(lines):
             return koala.read(lines, notes)
-        table = detection.named_table(lines, columns.is_header, notes)
-    return _from_table(table, ephemeris, notes)
+        table = detection.named_table(lines, column_names.is_header, notes)
+    return _from_table(table, ephemeris, wanted, notes)
 
 
 def _from_table(
-    table: Table | None, ephemeris: Ephemeris | None, notes: Notes
+    table: Table | None, ephemeris: Ephemeris | None, wanted: str | None, notes: Notes
 ) -> Sequence[Occultation]:
-    if table is None or not columns.is_header(table.header):
+    if table is None or not column_names.is_header(table.header):
         raise InputError(
             f"{notes.source} holds no occultations that pyroche reads. A table needs a header "
             "with longitude, latitude, disappearance and reappearance, or with jd, ra, dec, "
@@ -146,7 +147,7 @@ def _from_table(
         )
     if not len(table):
         return []
-    found = columns.Columns(replace(table, advice=""))
+    found = Columns(replace(table, advice="")).of_object(wanted)
     if sky_table.recognises(found):
         return sky_table.read(found, notes)
     return timing_table.read(found, ephemeris, notes)

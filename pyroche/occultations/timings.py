@@ -101,12 +101,15 @@ class ShadowFromEphemeris(Shadow):
 def on_the_sky(name: str, timings: Timings, shadow: Shadow, notes: Notes) -> Occultation:
     """Return the event whose chords these timings trace, with its origin at their mean."""
     hit = ~timings.miss
-    times = _with_misses_timed(timings, shadow)
-    ends, velocities = _track(timings.positions, times, shadow)
+    times = timings.times.copy()
+    ends, velocities = np.empty((2, len(times), 2, 2))
+    ends[hit], velocities[hit] = _track(timings.positions[hit], times[hit], shadow)
+    centre = ends[hit].mean(axis=(0, 1))
+    if not hit.all():
+        times[~hit], ends[~hit], velocities[~hit] = _misses(timings, shadow, centre)
     speeds = np.linalg.norm(velocities, axis=2)
     _check_horizon(name, timings, times, shadow.place, notes)
-    ends -= ends[hit].mean(axis=(0, 1))
-    chords = Chords(timings.sites, ends, timings.errors * speeds, timings.miss, times)
+    chords = Chords(timings.sites, ends - centre, timings.errors * speeds, timings.miss, times)
     return assembly.event(name, shadow.place, chords, float(speeds[hit].mean()), notes)
 
 
@@ -129,24 +132,28 @@ def _track(positions: Floats, times: Floats, shadow: Shadow) -> tuple[Floats, Fl
     return now, (then - now) / ((later - times) / SECOND)[..., None]
 
 
-def _with_misses_timed(timings: Timings, shadow: Shadow) -> Floats:
-    """Return the times, with that of closest approach for each miss whose span is not known."""
-    times, hit = timings.times.copy(), ~timings.miss
-    unknown = timings.miss & ~(times[:, 1] > times[:, 0])
-    if not unknown.any():
-        return times
-    centre = _track(timings.positions[hit], times[hit], shadow)[0].mean(axis=(0, 1))
-    times[unknown] = times[hit].mean()
-    for _ in range(2):  # Newton's method on a track that is nearly straight
-        offsets, velocities = _track(timings.positions[unknown], times[unknown], shadow)
-        seconds = ((centre - offsets) * velocities).sum(axis=2) / (velocities**2).sum(axis=2)
-        times[unknown] += seconds[:, :1] * SECOND
-    return times
+def _misses(timings: Timings, shadow: Shadow, centre: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the times, the ends and the velocities of the misses.
+
+    The Earth's rotation bends a track by several km in half an hour, so each is taken along its
+    tangent where it comes nearest to `centre`. One with no span has both ends there.
+    """
+    positions, span = timings.positions[timings.miss], timings.times[timings.miss]
+    known = span[:, 1:] > span[:, :1]
+    limits = np.where(known, span, [-np.inf, np.inf])
+    nearest = np.full((len(span), 1), timings.times[~timings.miss].mean())
+    for _ in range(3):  # Newton's method on a track that is nearly straight
+        nearest = nearest.clip(limits[:, :1], limits[:, 1:])
+        touching, (point, velocity) = nearest, _track(positions, nearest, shadow)
+        seconds = ((centre - point) * velocity).sum(axis=2) / (velocity**2).sum(axis=2)
+        nearest = nearest + seconds * SECOND
+    times = np.where(known, span, touching)
+    return times, point + velocity * ((times - touching) / SECOND)[..., None], velocity
 
 
 def _check_horizon(name: str, timings: Timings, times: Floats, place: Place, notes: Notes) -> None:
     """Warn of sites that could not have seen the star, as after a wrong sign or time zone."""
-    zenith = earth.celestial(timings.positions, times)[:, 0]
+    zenith = earth.celestial(timings.positions, times.mean(axis=1, keepdims=True))[:, 0]
     sines = zenith @ sky_axes(place.ra, place.dec)[2] / np.linalg.norm(zenith, axis=1)
     below = np.flatnonzero(sines < np.sin(np.radians(_LOWEST_STAR)))
     if len(below):

@@ -19,7 +19,7 @@ from pyroche.occultations.events import Occultation
 from pyroche.plot.style import DATA, GUIDE, MODEL, add_legend, axes_or_new, shortened
 
 _ERROR, _BAD = "#8fb8de", "#d98e04"
-_MOST_NAMED = 12  # with more chords than this their names would overlap
+_MOST_NAMED = 12  # more names than this would hide the chords
 _MOST_PANELS = 24
 _MARGIN = 1.25  # the frame, in half-widths of the chords and the outline
 _MISS_REACH = 2.0  # the frame widens for the nearest misses, up to so many such half-widths
@@ -48,7 +48,7 @@ def chords(
     label : str
         What the legend calls the outlines.
     names : bool, optional
-        Whether to name the sites. By default they are named if there are at most 12 chords.
+        Whether to name the sites. By default they are named if there is room.
     legend : bool
         Whether to add a legend beneath.
     ax : Axes, optional
@@ -69,7 +69,7 @@ def chords(
             label = f"best circle, radius {ellipse.major:.4g} km"
     marked = np.array([site in bad for site in event.sites], dtype=bool)
 
-    ax = axes_or_new(ax, (6.0, 6.4))
+    ax = axes_or_new(ax, (6.0, 6.9))
     keys = _draw_chords(ax, event, marked)
     for number, limb in enumerate(limbs):
         width, alpha = (0.6, 0.3) if number else (1.5, 1.0)
@@ -78,14 +78,14 @@ def chords(
         keys.append((Line2D([], [], color=MODEL, linewidth=1.5), label))
     _frame(ax, event, limbs)
     if names is None:
-        names = (~event.miss).sum() <= _MOST_NAMED
+        labels = _labels(ax, event, ~event.miss)
+        names = len(labels) <= _MOST_NAMED and all(len(sites) == 1 for *_, sites in labels)
     _name_sites(ax, event, marked if not names else marked | ~event.miss)
     ax.set(xlabel="east (km)", ylabel="north (km)")
     ax.set_title(shortened(event.name, 50), fontsize=10, parse_math=False)
     if legend and keys:
-        add_legend(
-            ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.11), ncols=3, handletextpad=0.6
-        )
+        placing = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
+        add_legend(ax, keys, ncols=2, handletextpad=0.6, **placing)
     return ax
 
 
@@ -98,7 +98,7 @@ def chords_figure(events: Sequence[Occultation]) -> Figure:
     columns = 2 if len(shown) == 4 else min(len(shown), 3)
     rows = -(-len(shown) // columns)
     side = 7.0 if len(shown) == 1 else 5.0  # inches
-    figure = plt.figure(figsize=(side * columns, (side + 0.4) * rows), layout="constrained")
+    figure = plt.figure(figsize=(side * columns, (side + 0.9) * rows), layout="constrained")
     for number, event in enumerate(shown, 1):
         chords(event, ax=figure.add_subplot(rows, columns, number))
     return figure
@@ -158,9 +158,11 @@ def _frame(ax: Axes, event: Occultation, limbs: list[Floats]) -> None:
     ax.set(xlim=(centre[0] + half, centre[0] - half), ylim=(centre[1] - half, centre[1] + half))
 
 
-def _name_sites(ax: Axes, event: Occultation, named: Booleans) -> None:
-    """Write each name once, along its chord. Those that would overlap share a label."""
-    gap = 0.022 * abs(np.diff(ax.get_ylim())[0])  # the height of a line of text
+def _labels(
+    ax: Axes, event: Occultation, named: Booleans
+) -> list[tuple[Floats, Floats, list[str]]]:
+    """Return the place, the direction and the sites of each label. Close chords share one."""
+    gap = 0.025 * abs(np.diff(ax.get_ylim())[0])  # the height of a line of text
     labels: list[tuple[Floats, Floats, list[str]]] = []
     for site in dict.fromkeys(np.array(event.sites, dtype=object)[named]):
         rows = np.flatnonzero(named & (np.array(event.sites) == site))
@@ -171,8 +173,14 @@ def _name_sites(ax: Axes, event: Occultation, named: Booleans) -> None:
             labels.append((middle, along, [site]))
         else:
             shared[2].append(site)
-    for middle, along, sites in labels:
-        text = shortened(sites[0], 24) + (f" and {len(sites) - 1} more" if sites[1:] else "")
+    return labels
+
+
+def _name_sites(ax: Axes, event: Occultation, named: Booleans) -> None:
+    for middle, along, sites in _labels(ax, event, named):
+        text = shortened(sites[0], 16) + (f" +{len(sites) - 1}" if sites[1:] else "")
         angle = (np.degrees(np.arctan2(along[1], -along[0])) + 90) % 180 - 90
         written = ax.text(middle[0], middle[1], text, fontsize=6.5, color="0.2", parse_math=False)
-        written.set(rotation=angle, rotation_mode="anchor", ha="center", va="bottom", clip_on=True)
+        written.set(rotation=angle, rotation_mode="anchor", ha="center", va="center", clip_on=True)
+        written.set_bbox({"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 0.5})
+        written.set_zorder(2.5)  # over its chord, and under the limb

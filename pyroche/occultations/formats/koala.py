@@ -14,7 +14,7 @@ from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 from pyroche.occultations import assembly
 from pyroche.occultations.assembly import Chords, Place
-from pyroche.occultations.columns import LONGEST_EVENT, calendar_day
+from pyroche.occultations.dates import LONGEST_EVENT, calendar_day
 from pyroche.occultations.events import Occultation, sky_axes
 from pyroche.photometry import geometry
 from pyroche.photometry.columns import cells

@@ -16,7 +16,7 @@ from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 from pyroche.occultations import assembly, earth
 from pyroche.occultations.assembly import Place
-from pyroche.occultations.columns import calendar_day, time_of_day
+from pyroche.occultations.dates import calendar_day, time_of_day
 from pyroche.occultations.events import Occultation, sky_axes
 from pyroche.occultations.formats.tags import Element
 from pyroche.occultations.timings import SECOND, Shadow, Timings, on_the_sky

@@ -12,7 +12,7 @@ from pyroche.base import units
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 from pyroche.occultations import assembly, earth
-from pyroche.occultations.columns import calendar_day
+from pyroche.occultations.dates import calendar_day
 from pyroche.occultations.events import Occultation
 from pyroche.occultations.timings import SECOND, ShadowFromEphemeris, Timings, on_the_sky
 from pyroche.photometry import geometry

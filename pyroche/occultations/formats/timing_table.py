@@ -5,17 +5,19 @@ import numpy as np
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.errors import InputError
 from pyroche.occultations import assembly, earth
-from pyroche.occultations.columns import LONGEST_EVENT, Columns
+from pyroche.occultations.column_names import is_westward
+from pyroche.occultations.columns import Columns
+from pyroche.occultations.dates import LONGEST_EVENT
 from pyroche.occultations.events import Occultation
 from pyroche.occultations.timings import ShadowFromEphemeris, Timings, check_ephemeris, on_the_sky
-from pyroche.photometry.columns import angles, names
+from pyroche.photometry.columns import angles
 from pyroche.photometry.geometry import Ephemeris
 from pyroche.photometry.notes import Notes
 
 
 def read(columns: Columns, ephemeris: Ephemeris | None, notes: Notes) -> list[Occultation]:
     """Return the events of the table, as chords on the sky."""
-    positions, miss = _positions(columns, notes), columns.misses()
+    positions, miss = _positions(columns, notes), columns.misses(notes)
     times, errors, sites = _times(columns, miss), columns.errors("s"), columns.labels("site")
     if ephemeris is None:
         raise InputError(
@@ -35,15 +37,13 @@ def read(columns: Columns, ephemeris: Ephemeris | None, notes: Notes) -> list[Oc
 
 def _positions(columns: Columns, notes: Notes) -> Floats:
     table = columns.table
-    name = names.parse(table.header[columns["longitude"]])
-    westward = {"w", "west"} & {*name.words, *name.unit.lower().replace("°", " ").split()}
-    westward = westward or {"w"} & {name.stem[0]}
+    westward = is_westward(table.header[columns["longitude"]])
     longitude = angles.degrees(table, columns["longitude"], hemispheres="WE" if westward else "EW")
     latitude = angles.degrees(table, columns["latitude"], hemispheres="NS")
     columns.refuse("longitude", ~(np.abs(longitude) <= 360), "is not a longitude in degrees")
     columns.refuse("latitude", ~(np.abs(latitude) <= 90), "is not a latitude in degrees")
     altitude = np.full(len(table), np.nan)
-    if columns.find("altitude") is not None:
+    if "altitude" in columns:
         altitude = columns.measures("altitude", "m")
         outside = (altitude < earth.ALTITUDES[0]) | (altitude > earth.ALTITUDES[1])
         columns.refuse("altitude", outside, "is not an altitude in metres")
@@ -59,7 +59,9 @@ def _positions(columns: Columns, notes: Notes) -> Floats:
 
 def _times(columns: Columns, miss: Booleans) -> Floats:
     roles = ("disappearance", "reappearance")
-    times = np.column_stack([columns.dates(role) for role in roles])
+    times = np.column_stack([columns.times(role) for role in roles])
+    if "start" in columns and "end" in columns:
+        times[miss] = np.column_stack([columns.times("start"), columns.times("end")])[miss]
     for role, dates in zip(roles, times.T, strict=True):
         columns.refuse(
             role,

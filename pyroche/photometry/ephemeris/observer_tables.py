@@ -80,7 +80,9 @@ def from_table(table: Table, wanted: str | None) -> TabulatedEphemeris:
     for line in table.incomplete[:1]:
         raise InputError(f"{table.source}, {table.place} {line}: the row does not match the header")
     column = _column(table, "time")
-    if column is None or not len(table):
+    if not len(table):
+        raise InputError(f"{table.source} has no dates, since it has no rows")
+    if column is None:
         raise InputError(f"{table.source} has no dates; name their column 'epoch' or 'jd'")
     unheard = Notes(table.source, quiet=True)
     dates = times.julian_dates(table, _time_roles(table, column), Profile(), ReadOptions(), unheard)
