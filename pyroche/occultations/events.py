@@ -14,6 +14,8 @@ from pyroche.errors import InputError
 from pyroche.photometry import geometry
 from pyroche.photometry.notes import counted
 
+_FARTHEST = 1e9  # km; far beyond any shadow, and small enough that squares stay finite
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Occultation:
@@ -77,6 +79,9 @@ class Occultation:
             checked["speed"] = checks.positive("speed", self.speed, unit="km/s")
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        largest = max(np.abs(self.ends).max(initial=0), self.errors.max(initial=0))
+        if largest > _FARTHEST:
+            raise InputError(f"the ends and errors of {self.name} must be in km, not {largest:.3g}")
         if (self.errors <= 0).any():
             raise InputError(f"errors must be positive, not {self.errors.min():.12g}")
         for chord in np.flatnonzero(self.lengths == 0)[:1]:

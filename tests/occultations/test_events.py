@@ -55,6 +55,7 @@ def test_events_are_a_frozen_sequence_that_survives_json_and_pickle(read, timing
         ({"sites": ("one",)}, r"ends must have shape \(1, 2, 2\)"),
         ({"errors": np.zeros((2, 2))}, "errors must be positive"),
         ({"ends": np.ones((2, 2, 2))}, "two ends of the chord of chord 1 must differ"),
+        ({"errors": np.full((2, 2), 1e99)}, "must be in km, not 1e"),
         ({"dec": 91}, "dec must be from"),
     ],
 )
