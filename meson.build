@@ -28,7 +28,7 @@ if get_option('lapack') == 'scipy-openblas'
   openblas_dir = run_command(
     python, '-c', 'import scipy_openblas32 as blas; print(blas.get_lib_dir())', check: true,
   ).stdout().strip()
-  lapack = meson.get_compiler('fortran').find_library('scipy_openblas', dirs: openblas_dir)
+  lapack = meson.get_compiler('c').find_library('scipy_openblas', dirs: openblas_dir)
   lapack_prefix = 'scipy_'
   install_subdir(
     openblas_dir, strip_directory: true, exclude_directories: ['cmake', 'pkgconfig'],

@@ -25,11 +25,17 @@ if compiler.get_id() == 'gcc'
   endif
 elif get_option('checks')
   error('-Dchecks=true needs gfortran')
+elif compiler.get_id() == 'llvm-flang'
+  # Automatic arrays go on the heap, as with gfortran: those of a large mesh overflow the stack.
+  fortran_flags = ['-fopenmp', '-mmlir', '-fdynamic-heap-array', '-Qunused-arguments']
 else
   fortran_flags = []
 endif
 
-core_dependencies = [lapack, dependency('openmp', language: 'fortran')]
+# Meson's probe for OpenMP passes flang options that it does not know.
+openmp = compiler.get_id() == 'llvm-flang' ? declare_dependency(link_args: '-fopenmp') \
+                                           : dependency('openmp', language: 'fortran')
+core_dependencies = [lapack, openmp]
 core_sources = []
 binding_sources = []  # the modules that f2py wraps; each folder names its own
 subdir('base')

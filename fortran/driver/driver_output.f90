@@ -32,7 +32,7 @@ contains
     integer :: k
 
     call open_output(path)
-    write (line, "('#', a23, *(1x, a24), :)") (trim(names(k)), k=1, size(names))
+    write (line, "('#', a23, *(1x, a24))") (trim(names(k)), k=1, size(names))
     call write_line(line)
   end subroutine start_table
 

@@ -20,8 +20,9 @@ module pyroche_library_laws
     private
     real(dp) :: weights(law_count) = lambert_alone  !< of the simple laws
     logical :: is_hapke = .false.
-    type(hapke_law) :: surface
-    type(pyroche_status) :: fault  !< in its arguments, for the call that uses it to report
+    type(hapke_law) :: surface = hapke_law()
+    !> What is wrong with its arguments, for the call that uses it to report.
+    type(pyroche_status) :: fault = pyroche_status()
   end type pyroche_law
 
   interface pyroche_law
