@@ -13,6 +13,7 @@ from .errors import MissingExtra as MissingExtra
 from .errors import PyrocheError as PyrocheError
 from .errors import PyrocheWarning as PyrocheWarning
 from .fitting.estimates import Alias as Alias
+from .fitting.estimates import DensityBound as DensityBound
 from .fitting.estimates import Estimate as Estimate
 from .fitting.estimates import MeasuredDensity as MeasuredDensity
 from .fitting.estimates import MirrorPole as MirrorPole

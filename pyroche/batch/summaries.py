@@ -2,10 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from pyroche.base import tables
+from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.fitter import fit_and_compare
 from pyroche.fitting.parameters import unit_code
 from pyroche.fitting.results.fit import Fit
+from pyroche.fitting.results.observables import level_name
+from pyroche.fitting.results.summary import ABOUT_EVIDENCE
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
 
@@ -25,9 +30,10 @@ _RANGE = ("low", "high", "floor")  # of the density range; an open high end is l
 _LEADING |= {f"density_range_{end}": float for end in _RANGE}
 _LEADING |= {"model": str, "points": int, "chi2": float, "dof": int}
 _LEADING |= {"poor": bool, "at_roche_limit": bool}
-_TRAILING: dict[str, type] = {"file": str, "fit": str, "warnings": str}
+_TRAILING: dict[str, type] = {"H_band": str, "file": str, "fit": str, "warnings": str}
 # The quantities that every summary has a column for, with their units.
 _ALWAYS = {"density": "kg/m3", "q": "", "omega2": "", "lambert_fraction": "", "period": "h"}
+_ALWAYS |= {"amplitude": "mag", "H": "mag"}
 
 
 def summarised(data: Photometry, settings: Settings) -> tuple[Row, Fit]:
@@ -49,11 +55,23 @@ def summarised(data: Photometry, settings: Settings) -> tuple[Row, Fit]:
             if fit.diagnosis in ("no signal", "no events")
             else f"no signal ({fit.diagnosis})"
         )
-    for name, estimate in fit.parameters.items():
+    estimates = fit.parameters | {"amplitude": fit.observables["amplitude"]}
+    if absolute := _absolute_magnitude(fit):
+        row["H_band"], estimates["H"] = absolute
+    for name, estimate in estimates.items():
         row |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
-    row["units"] = {name: unit_code(estimate.unit) for name, estimate in fit.parameters.items()}
+    row["units"] = {name: unit_code(estimate.unit) for name, estimate in estimates.items()}
     row["warnings"] = "; ".join(fit.warnings)
     return row, fit
+
+
+def _absolute_magnitude(fit: Fit) -> tuple[str, Estimate] | None:
+    """Return H in the band that has most points, with that band, if any band has an H."""
+    bands, counts = np.unique(fit.data.band, return_counts=True)
+    for band in bands[np.argsort(-counts, kind="stable")].tolist():
+        if found := fit.observables.get(level_name(band, absolute=True)):
+            return band, found
+    return None
 
 
 def summary_table(rows: list[Row]) -> Any:
@@ -66,6 +84,7 @@ def summary_table(rows: list[Row]) -> Any:
     estimates = {name + end: float for name in units for end in ("", "_low", "_high")}
     failed = [row for row in rows if row["status"] != "ok"]
     table = tables.from_rows(ranked + failed, _LEADING | estimates | _TRAILING)
+    table["binary_evidence"].description = ABOUT_EVIDENCE
     for name, kind in _LEADING.items():
         if "density" in name and kind is float:
             table[name].unit = _ALWAYS["density"]

@@ -51,30 +51,33 @@ def _fit_options(parser: ArgumentParser) -> None:
 
 
 def _fit(options: Namespace, output: Output) -> None:
-    result = pyroche.fit(chosen_data(options), **fit_arguments(options))
-    output.document(result.to_dict())
-    for line in *summary.answer(result), "", *wording.details(result):
+    fitted = pyroche.fit(chosen_data(options), **fit_arguments(options))
+    output.document(fitted.to_dict())
+    result = fitted._shown
+    for line in summary.answer(result):
         output.say(line)
-    shown = [
-        wording.parameter_table(result),
-        wording.season_table(result) if result.seasons else None,
-        wording.model_table(result) if result.models else None,
-    ]
-    for table in filter(None, [*shown, wording.alias_table(result) if result.aliases else None]):
+    if bounds := wording.bound_table(result):
+        output.say("")
+        output.table(*bounds)
+    for line in "", *wording.details(fitted):
+        output.say(line)
+    for table in wording.fit_tables(fitted):
         output.say("")
         output.table(*table)
-    output.remarks(result.notes, result.warnings)
+    printed = fitted if output.as_json else result
+    output.remarks(printed.notes, printed.warnings)
     if output.folder:
-        _save_fit(result, output)
+        fitted.save(output.path("fit.json"))
+        _save_fit(fitted, output)
 
 
 @progress.working("drawing and saving")
-def _save_fit(result: Fit, output: Output) -> None:
+def _save_fit(fitted: Fit, output: Output) -> None:
     from pyroche.report import exports
     from pyroche.report.latex import latex_table
     from pyroche.report.page import html_report
 
-    result.save(output.path("fit.json"))
+    result = fitted._shown
     columns = {"model": result.data.mag - result.residuals, "residual": result.residuals}
     pyroche.write_photometry(
         result.data,
@@ -88,13 +91,15 @@ def _save_fit(result: Fit, output: Output) -> None:
         files.write_text(output.path("spin.txt"), spin)
         exports.write_damit_shape(result, output.path("shape.txt"))
     files.write_text(output.path("table.tex"), latex_table(result))
-    pictures = _save_pictures(result, output)
-    files.write_text(output.path("report.html"), html_report(result, pictures))
+    pictures = _save_pictures(fitted, output)
+    files.write_text(output.path("report.html"), html_report(fitted, pictures))
 
 
-def _save_pictures(result: Fit, output: Output) -> list["Picture"]:
+def _save_pictures(fitted: Fit, output: Output) -> list["Picture"]:
     from pyroche.plot import seasonal, style
     from pyroche.report.page import Picture
+
+    result = fitted._shown
 
     def in_two_widths(stem: str, draw: Callable[..., Any], pdf: bool = False) -> Picture:
         wide = output.save_picture(stem, lambda: draw(result), pdf=pdf)
@@ -110,8 +115,8 @@ def _save_pictures(result: Fit, output: Output) -> list["Picture"]:
         pictures.append(in_two_widths("seasons", pyroche.plot.seasons))
     if seasonal.has_phase_curve(result):
         pictures.append(in_one_width("phase_curve", pyroche.plot.phase_curve))
-    if result.posterior:
-        pictures.append(in_one_width("corner", pyroche.plot.corner))
+    if fitted.posterior:
+        pictures.append(in_one_width("corner", lambda _: pyroche.plot.corner(fitted)))
     return pictures
 
 

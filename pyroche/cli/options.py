@@ -33,7 +33,7 @@ def add_model_options(parser: ArgumentParser) -> None:
     add(
         "--model",
         choices=model_names(),
-        help="default binary; all compares them and gives a verdict",
+        help="whose values to report; by default fit shows the preferred one, as all does",
     )
     add("--error", type=float, metavar="MAG", help="every point's error, in place of the file's")
     add("--model-error", type=float, metavar="MAG", help="added to each error in quadrature")

@@ -24,6 +24,11 @@ class Estimate:
     unit : str
         As it is printed; empty for a pure number.
 
+    Notes
+    -----
+    A longitude's `low` and `high` run on past 0 and 360, so that they hold its `value`. They are
+    printed within that circle.
+
     Examples
     --------
     >>> period = pyroche.Estimate(13.7744, 13.7740, 13.7748, "h")
@@ -37,6 +42,7 @@ class Estimate:
     low: float
     high: float
     unit: str = field(default="", compare=False)
+    _is_longitude: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in "value", "low", "high":
@@ -76,7 +82,10 @@ class Estimate:
             style = f".{max(math.ceil(math.log10(size / width)), 1) + 1}e"
         else:
             style = f".{min(max(1 - math.floor(math.log10(width)), 0), 10)}f"
-        return f"{self.value:{style}}", f"{self.low:{style}}", f"{self.high:{style}}"
+        low, high = self.low, self.high
+        if self._is_longitude:
+            low, high = (low % 360, high % 360) if width < 360 else (0, 360)
+        return f"{self.value:{style}}", f"{low:{style}}", f"{high:{style}}"
 
     def __str__(self) -> str:
         value, low, high = self.texts()
@@ -113,6 +122,32 @@ class MeasuredDensity:
     def __str__(self) -> str:
         value, low, high = map(density_text, (self.value, self.low, self.high))
         return f"{value} kg/m³" if low == high else f"{value} ({low} to {high}) kg/m³"
+
+
+@dataclass(frozen=True)
+class DensityBound:
+    """The least density for one friction angle, with and without the fit.
+
+    Attributes
+    ----------
+    friction_angle : float
+        In degrees.
+    low : float
+        The least density at which some shape that fits can stand, in kg/m³.
+    from_amplitude : float or None
+        The same from the period and the amplitude alone: for an ellipsoid of any height, seen
+        edge-on, with b/a = 10^(−0.4 × amplitude). None if no such ellipsoid stands.
+    """
+
+    friction_angle: float
+    low: float
+    from_amplitude: float | None
+
+    def __post_init__(self) -> None:
+        checks.number("friction_angle", self.friction_angle, 0, 90)
+        checks.positive("low", self.low)
+        if self.from_amplitude is not None:
+            checks.positive("from_amplitude", self.from_amplitude)
 
 
 @dataclass(frozen=True)
@@ -264,7 +299,7 @@ def with_longitude_wrapped(estimates: dict[str, Estimate]) -> dict[str, Estimate
         turned = replace(
             pole, value=pole.value + shift, low=pole.low + shift, high=pole.high + shift
         )
-        estimates = estimates | {"pole_longitude": turned}
+        estimates = estimates | {"pole_longitude": replace(turned, _is_longitude=True)}
     return estimates
 
 
@@ -278,7 +313,8 @@ def read_estimates(
     documents: Mapping[str, Document], units: Mapping[str, str]
 ) -> dict[str, Estimate]:
     """Return estimates from their saved forms."""
-    return {name: Estimate(**value, unit=units.get(name, "")) for name, value in documents.items()}
+    found = {name: Estimate(**value, unit=units.get(name, "")) for name, value in documents.items()}
+    return with_longitude_wrapped(found)
 
 
 def without_round_off(estimate: Estimate) -> Estimate:

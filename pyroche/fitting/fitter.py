@@ -28,11 +28,18 @@ from pyroche.light.hapke import Hapke
 from pyroche.native.threads import serial_blas
 
 
+class _Unnamed(str):
+    """The default model, which is told from the same one named."""
+
+
+_NO_MODEL_NAMED = _Unnamed(Settings.model)
+
+
 def fit(
     data: Any,
     period: float | None = None,
     *,
-    model: str = "binary",
+    model: str = _NO_MODEL_NAMED,
     error: float | None = None,
     model_error: float = 0.0,
     scatter: bool = False,
@@ -68,6 +75,8 @@ def fit(
     model : {"binary", "dumbbell", "roche", "jacobi", "ellipsoid", "lobes", "convex", "moon", "all"}
         "moon" is a spinning primary with a locked moon. "all" has it only if events are found.
         Whose parameters are reported. "all" gives the preferred one, with each in `Fit.models`.
+        With none named, "binary" is reported, `Fit.models` has the rest, and figures show the
+        preferred one. To name one is quicker.
     error : float, optional
         Every point's error in magnitudes, in place of the data's own.
     model_error : float
@@ -129,7 +138,7 @@ def fit(
     arguments = locals()
     settings = Settings(**{name: arguments[name] for name in Settings.__dataclass_fields__})
     with progress.working("fitting"):
-        return fit_and_compare(data, settings)[0]
+        return fit_and_compare(data, settings, with_models=model is _NO_MODEL_NAMED)[0]
 
 
 @memory_for("fit the data")
@@ -138,17 +147,18 @@ def fit_and_compare(
     settings: Settings,
     others: Sequence[Measurement] = (),
     known: Discovery | None = None,
+    with_models: bool = False,
 ) -> tuple[Fit, Conclusions | MoonFit]:
     """Return the fit that the settings ask for, and what its verdict and its densities rest on.
 
     That is a moon's fit if there are events, and otherwise what the rigid families say together.
     `others` are any measurements besides the photometry, and `known` spares the search for a
-    second period.
+    second period. `with_models` adds the other families' fits to that of one rigid family.
     """
     with serial_blas():
         problem, discovery = _prepared(data, settings, others, known)
         if discovery.binary:
-            return _with_events(problem, discovery), discovery.binary
+            return _with_events(problem, discovery, with_models), discovery.binary
         if settings.model == Moon.name:  # whose constraints are not the rigid families'
             rigid = settings.only_for(Settings.model, but=Moon.own_names())
             shared = fit_and_compare(problem.setup.reduced, rigid, others, discovery)
@@ -158,9 +168,13 @@ def fit_and_compare(
             raise joint.failures[settings.model]
         conclusions = Conclusions(joint)
         if settings.model == "all":
-            return with_discovery(_preferred_fit(conclusions), discovery), conclusions
+            result = _preferred_fit(conclusions, settings.sample)
+            return with_discovery(result, discovery), conclusions
         region = conclusions.region(settings.model)
         result = assemble(joint, region, conclusions, _posterior(region, settings))
+        if with_models:
+            every = _preferred_fit(conclusions, sample=False)
+            result = replace(result, models=every.models, preferred=every.model)
         return with_discovery(result, discovery), conclusions
 
 
@@ -214,11 +228,15 @@ def _moon_fit(discovery: Discovery, settings: Settings) -> Fit:
     return assemble_moon(discovery, _posterior(moon.region, settings) if moon else None)
 
 
-def _with_events(problem: Problem, discovery: Discovery) -> Fit:
+def _with_events(problem: Problem, discovery: Discovery, with_models: bool) -> Fit:
     """Return the fit that was asked for. No rigid family has a say in the verdict."""
     settings = problem.setup.settings
     if settings.model not in (Moon.name, "all"):
-        return _rigid_fit(problem, discovery)
+        rigid = _rigid_fit(problem, discovery)
+        if not with_models:
+            return rigid
+        both = {Moon.name: assemble_moon(discovery), rigid.model: replace(rigid, posterior=None)}
+        return replace(rigid, models=both, preferred=Moon.name)
     moon = _moon_fit(discovery, settings)
     if settings.model == Moon.name:
         return moon
@@ -228,10 +246,10 @@ def _with_events(problem: Problem, discovery: Discovery) -> Fit:
         for name in joint.minima:
             with suppress(InputError):
                 fits[name] = with_discovery(assemble(joint, own_region(joint, name)), discovery)
-    return replace(moon, models=fits)
+    return replace(moon, models=fits, preferred=Moon.name)
 
 
-def _preferred_fit(conclusions: Conclusions) -> Fit:
+def _preferred_fit(conclusions: Conclusions, sample: bool) -> Fit:
     """Return the fit of least BIC on the verdict's side that is no approximation, with the rest."""
     joint, verdict = conclusions.joint, conclusions.comparison.verdict
     fits, failures = {}, []
@@ -249,9 +267,9 @@ def _preferred_fit(conclusions: Conclusions) -> Fit:
         return other_side, family.approximate, fits[name].bic
 
     region = conclusions.region(name := min(fits, key=rank))
-    if posterior := _posterior(region, joint.setup.settings):
-        return replace(assemble(joint, region, conclusions, posterior), models=fits)
-    return replace(fits[name], models=fits)
+    posterior = _posterior(region, joint.setup.settings) if sample else None
+    best = assemble(joint, region, conclusions, posterior) if posterior else fits[name]
+    return replace(best, models=fits, preferred=name)
 
 
 def _posterior(region: Region, settings: Settings) -> Posterior | None:

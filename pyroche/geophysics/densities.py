@@ -52,6 +52,11 @@ def density_text(density: float) -> str:
     return f"{float(f'{density:.3g}'):.12g}"
 
 
+def bound_text(density: float) -> str:
+    """Return a bound that rests on a light curve, which deserves two digits."""
+    return f"{float(f'{density:.2g}'):.12g}"
+
+
 def span_text(low: float, high: float | None) -> str:
     """Return a range of densities, whose upper end may be open."""
     if high is None:

@@ -8,6 +8,7 @@ from pyroche.plot.photometry import data_figure
 from pyroche.plot.plans import plan
 from pyroche.plot.seasonal import phase_curve, seasons
 from pyroche.plot.slopes import slope_map
+from pyroche.plot.surveys import survey
 
 __all__ = [
     "animate",
@@ -28,4 +29,5 @@ __all__ = [
     "sequence",
     "shaded",
     "slope_map",
+    "survey",
 ]

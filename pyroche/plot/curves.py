@@ -24,12 +24,16 @@ from pyroche.shapes.sequences import Sequence
 if TYPE_CHECKING:
     from pyroche.fitting.period_search import PeriodSearch
 
+# Each landmark's marker and label.
 _MARKS = {
-    "least_angular_momentum": "s",
-    "greatest_angular_momentum": "s",
-    "maximum_spin": "o",
-    "minimum_spin": "o",
-    "bifurcation": "D",
+    "least_angular_momentum": ("s", "least $J$"),
+    "greatest_angular_momentum": ("s", "greatest $J$"),
+    "maximum_spin": ("o", "Roche limit"),
+    "minimum_spin": ("o", "slowest spin"),
+    "bifurcation": ("D", "Jacobi bifurcation"),
+    "primary_lobe_full": ("x", "primary's lobe full"),
+    "secondary_lobe_full": ("x", "secondary's lobe full"),
+    "contact": ("x", "contact"),
 }
 _ANIMATION_TILES = 5000
 _MOST_MARKED_TIMES, _MOST_MINIMA = 100, 10
@@ -82,7 +86,7 @@ def sequence(
 
     The part beyond the turning point of omega2 is dashed. A circle marks that point, a square the
     turning point of the angular momentum, a diamond the bifurcation, and a cross a full lobe or
-    contact.
+    contact. Each kind is named once on the axes.
 
     Parameters
     ----------
@@ -110,12 +114,40 @@ def sequence(
     ax = axes_or_new(ax)
     (line,) = ax.plot(xs[:solid], ys[:solid], label=title)
     ax.plot(xs[solid - 1 :], ys[solid - 1 :], "--", c=line.get_color())
-    for row, *point in zip(rows, xs, ys, strict=True):
-        if row["landmark"]:
-            ax.plot(*point, _MARKS.get(row["landmark"], "x"), c=line.get_color(), ms=4)
+    marked = [(row["landmark"], x, y) for row, x, y in zip(rows, xs, ys, strict=True)]
+    _draw_landmarks(ax, [mark for mark in marked if mark[0]], line.get_color())
     labels = {"separation": "separation (mean radii)"} if "neck" in names else {}
     ax.set(xlabel=labels.get(x, label(x)), ylabel=labels.get(y, label(y)))
     return ax
+
+
+def _draw_landmarks(ax: Axes, marks: list[tuple[str, float, float]], colour: Any) -> None:
+    """Mark landmarks, and name those that no other sequence on the axes has named.
+
+    Some lie very close together, so the names stand toward the middle, at different heights.
+    """
+    named, (left, right), (bottom, top) = (
+        {t.get_text() for t in ax.texts},
+        ax.get_xlim(),
+        ax.get_ylim(),
+    )
+    for place, (landmark, x, y) in enumerate(sorted(marks, key=lambda mark: -mark[2])):
+        marker, name = _MARKS[landmark]
+        ax.plot(x, y, marker, c=colour, ms=4)
+        if name not in named:
+            across, down = np.sign((left + right) / 2 - x) or 1, y > (bottom + top) / 2
+            rise = -10 - 12 * place if down else 10 + 12 * (len(marks) - 1 - place)
+            ax.annotate(
+                name,
+                (x, y),
+                (28 * across, rise),
+                textcoords="offset points",
+                ha="left" if across > 0 else "right",
+                va="center",
+                size=8,
+                bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1},
+                arrowprops={"arrowstyle": "-", "color": GUIDE, "lw": 0.6},
+            )
 
 
 def periodogram(search: "PeriodSearch", *, ax: Axes | None = None) -> Axes:

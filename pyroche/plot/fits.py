@@ -10,13 +10,14 @@ from matplotlib.figure import Figure
 from pyroche.base import checks
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
-from pyroche.fitting.estimates import BASES
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.inference import maps
+from pyroche.fitting.results import summary
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.folding import Folding
 from pyroche.fitting.results.state import FitState
+from pyroche.geophysics.densities import bound_text
 from pyroche.plot.bodies import shaded
 from pyroche.plot.moons import draw_poles, moon_figure
 from pyroche.plot.points import date_of, draw_points, phase_label, point_keys
@@ -38,11 +39,16 @@ _CORNER = (
     *("orbital_period", "size_ratio", "eccentricity"),
 )
 _LETTERS_AN_INCH = 10
+_RIVAL = "#2e8b57"
+_SAME_FOLD = 0.98  # the mean cosine of the phases' differences, which is 0.03 turns RMS
 
 
 @memory_for("draw the fit")
 def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     """Return one figure for a paper: the folded data, the residuals, the shape and the χ² map.
+
+    It shows the preferred model, if none was named. Where the verdict is undecided and the fit
+    has `models`, the best of the other kind is beside it.
 
     For a moon it has the orbit, the poles, and each lunation's primary curve and orbital curve.
 
@@ -64,7 +70,7 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     import matplotlib.pyplot as plt
 
     checks.instance("result", result, Fit)
-    width = checks.number("width", width, 3, 30, unit="")
+    result, width = result._shown, checks.number("width", width, 3, 30, unit="")
     if result.model == Moon.name:
         return _with_title(moon_figure(result, width), result, width)
     if width < TWO_COLUMNS:
@@ -76,20 +82,51 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     left = halves[0].subgridspec(2, 1, height_ratios=(3, 1))
     right = halves[1].subgridspec(2, 1, height_ratios=(1, 1.6))
     top, bottom = left.subplots(sharex=True, squeeze=False).flat
-    picture, chart = right.subplots(squeeze=False).flat
+    rival = _rival(result)
+    bodies = [result, rival] if rival else [result]
+    pictures = right[0].subgridspec(1, len(bodies)).subplots(squeeze=False).flat
     folded(result, ax=top).set_xlabel("")
     residuals(result, ax=bottom)
-    aspect = result.parameters.get("aspect")
-    shaded(result.shape, 0.25, aspect.value if aspect else 80, phase_angle=25, ax=picture)
-    chi2_map(result, ax=chart)
-    picture.set_title(_about_model(result), size=9)
+    for body, picture, colour in zip(bodies, pictures, (MODEL, _RIVAL), strict=False):
+        aspect = body.parameters.get("aspect")
+        shaded(body.shape, 0.25, aspect.value if aspect else 80, phase_angle=25, ax=picture)
+        picture.set_title(_about_model(body, bool(rival)), size=9, c=colour if rival else "k")
+    if rival:
+        _draw_rival_curve(result, rival, top)
+    chi2_map(result, ax=figure.add_subplot(right[1]))
     return _with_title(figure, result, width)
+
+
+def _rival(result: Fit) -> Fit | None:
+    """Return the fit of the other kind of shape that has most weight, if neither is ruled out."""
+    if result.verdict != "undecided" or not result.has_signal or result.second_period:
+        return None
+    kind, rivals = FAMILIES[result.model].two_lobed, result._state.rivals
+
+    def standing(fit: Fit) -> tuple[float, float]:
+        return sum(rival.weight for rival in rivals if rival.family == fit.model), -fit.bic
+
+    families = [FAMILIES[name] for name in result.models]
+    others = [f.name for f in families if f.two_lobed != kind and not f.approximate]
+    return max((result.models[name] for name in others), key=standing, default=None)
+
+
+def _draw_rival_curve(result: Fit, rival: Fit, ax: Axes) -> None:
+    """Draw the rival's curve in the same view, if it folds the data in the same way."""
+    view = Folding(result._state).main_view()
+    other = Folding(rival._state).seen_at(view.point, view.shown)
+    shifts = np.exp(2j * np.pi * (view.phase - other.phase)[view.shown])
+    if abs(shifts.mean()) > _SAME_FOLD:
+        phases = other.model_phase + np.angle(shifts.mean()) / (2 * np.pi)
+        mags = np.interp(view.model_phase, phases, other.model_mag, period=1)
+        ax.plot(view.model_phase, mags, "--", c=_RIVAL, lw=1.2, zorder=3)
 
 
 def _with_title(figure: Figure, result: Fit, width: float) -> Figure:
     letters = int(_LETTERS_AN_INCH * width)
-    heading = [shortened(result.data.name, min(letters - 1, 40)), _headline(result)]
-    title = textwrap.fill(": ".join(filter(None, heading)), letters)
+    heading = [shortened(result.data.name, min(letters - 1, 40)), summary.headline(result)]
+    lines = ": ".join(filter(None, heading)).splitlines()
+    title = "\n".join(textwrap.fill(line, letters) for line in lines)
     figure.suptitle(title, size=11, parse_math=False)
     return figure
 
@@ -184,6 +221,8 @@ def chi2_map(result: Fit, *, ax: Axes | None = None) -> Axes:
     for values, set_limits in (found.x[shown], ax.set_xlim), (found.y[shown], ax.set_ylim):
         margin = 0.04 * np.ptp(values) + 1e-9
         set_limits(values.min() - margin, values.max() + margin)
+    ax.locator_params(axis="x", nbins=4)
+    ax.ticklabel_format(axis="x", scilimits=(-2, 4), useMathText=True)
     ax.legend(fontsize=8, edgecolor="none", framealpha=0.85)
     return ax
 
@@ -223,23 +262,14 @@ def corner(result: Fit) -> Figure:
     return figure
 
 
-def _headline(result: Fit) -> str:
-    if measured := result.measured_density:
-        return f"density {measured}, measured by {BASES[measured.basis]}"
-    if result.diagnosis == "no events":
-        return "no mutual events"
-    if not result.has_signal:
-        return "no clear light curve"
-    if found := result.density_range:
-        return f"density {found}, with up to {found.friction_angle:.3g}° of friction"
-    return f"{result.model} model"
-
-
-def _about_model(result: Fit) -> str:
+def _about_model(result: Fit, is_narrow: bool) -> str:
+    if is_narrow:
+        kind = "two lobes" if FAMILIES[result.model].two_lobed else "one body"
+        return f"{kind} ({result.model})\nχ² = {result.chi2:.1f}, {result.dof} dof"
     lines = [f"{result.model} model: χ² = {result.chi2:.1f}, {result.dof} dof"]
     if result.has_signal and "omega2" in result.parameters:
         basis = "if fluid" if FAMILIES[result.model].fluid else "if exact ellipsoids"
-        lines.append(f"{basis}: {result.parameters['density']} kg/m³")
+        lines.append(f"{basis}: {bound_text(result.parameters['density'].value)} kg/m³")
     return "\n".join(lines)
 
 

@@ -4,9 +4,9 @@ import re
 import unicodedata
 
 from pyroche.fitting.estimates import BASES, Estimate
-from pyroche.fitting.results import summary
+from pyroche.fitting.results import entries, summary
 from pyroche.fitting.results.fit import Fit
-from pyroche.geophysics.densities import density_text
+from pyroche.geophysics.densities import bound_text
 
 _NAMES = {
     "q": "Mass ratio $q$",
@@ -75,19 +75,18 @@ def latex_table(result: Fit) -> str:
     if measured := result.measured_density:
         estimate = Estimate(measured.value, measured.low, measured.high)
         rows.append((f"Density, from {BASES[measured.basis]}", _value(estimate), _UNITS["kg/m³"]))
-    if found := result.density_range:
-        span = (
-            f"$\\geq {density_text(found.low)}$"
-            if found.high is None
-            else f"{density_text(found.low)}--{density_text(found.high)}"
-        )
-        name = f"Density, with up to ${found.friction_angle:.3g}^\\circ$ of friction"
-        if summary.has_events(result):
-            name = r"Density, 95\,\% interval"
-        rows.append((name, span, _UNITS["kg/m³"]))
+    if (found := result.density_range) and summary.has_events(result):
+        low, high = bound_text(found.low), found.high and bound_text(found.high)
+        span = f"{low}--{high}" if high else f"$\\geq {low}$"
+        rows.append((r"Density, 95\,\% interval", span, _UNITS["kg/m³"]))
+    elif found:
+        lows = {bound.friction_angle: bound.low for bound in result.density_bounds}
+        for angle, least in (lows or {found.friction_angle: found.low}).items():
+            name = f"Density, with up to ${angle:.3g}^\\circ$ of friction"
+            rows.append((name, f"$\\geq {bound_text(least)}$", _UNITS["kg/m³"]))
     for name, estimate, _ in (
-        *summary.parameter_entries(result),
-        *summary.observable_entries(result),
+        *entries.parameter_entries(result),
+        *entries.observable_entries(result),
     ):
         own = f"Density, {summary.own_density_basis(result)}" if name == "density" else _name(name)
         rows.append((own, _value(estimate), _UNITS.get(estimate.unit, estimate.unit)))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pyroche.base.tables import printable
 from pyroche.base.version import __version__
-from pyroche.fitting.results import summary
+from pyroche.fitting.results import entries, summary
 from pyroche.fitting.results.fit import Fit
 from pyroche.report import wording
 
@@ -21,6 +21,7 @@ h1 {{ font-size: 1.6rem; line-height: 1.25; margin-bottom: .6rem; }}
 h2 {{ font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #d5dae1; }}
 .answer {{ background: #eef3f9; border-left: 4px solid #1f5f99; padding: .6rem 1rem;
            font-size: 1.1rem; }}
+.answer p {{ margin: .3rem 0; }}
 .warnings {{ background: #fdf4e5; border-left: 4px solid #b8860b; padding: .6rem 1rem .6rem 2rem; }}
 .number, .quantities td:not(.meaning) {{ white-space: nowrap; }}
 .meaning, .about, footer {{ color: #525d6b; font-size: .9rem; }}
@@ -48,11 +49,21 @@ footer {{ margin-top: 2rem; }}
 _NUMBER = re.compile(
     r"(?<![\w&#/.])(?:-?\d[\d.:T-]{0,18}(?:e[-+]\d+)?(?: ± [\d.]+)?(?: kg/m³)?|--[a-z-]{3,20})"
 )
+_ABOUT_BOUNDS = (
+    "The friction angle is the steepest slope that loose material holds: 0° for a fluid, and about "
+    "35° for gravel. Real bodies over 10 km across need up to 10°. The second row is for a plain "
+    "ellipsoid with this period and amplitude, so the difference is what the fit adds."
+)
+_ABOUT_VALUES = (
+    "These values hold only if the body is of this model's kind. An interval holds the true value "
+    "68 times in 100 if it is."
+)
 _PICTURES = {
     "fit": (
         "The fit",
         "The data folded at the period, with the model in red; what the model leaves; its shape; "
-        "and how well other values fit. The shape is one of many that may fit.",
+        "and how well other values fit. The shape is one of many that may fit. If the verdict is "
+        "undecided, the best rival of the other kind is beside it, with its curve dashed.",
     ),
     "moon": (
         "The fit",
@@ -77,31 +88,30 @@ class Picture(NamedTuple):
     narrow: bytes | None = None
 
 
-def html_report(result: Fit, pictures: Sequence[Picture]) -> str:
+def html_report(fitted: Fit, pictures: Sequence[Picture]) -> str:
     """Return the page."""
+    result = fitted._shown
     name = result.data.name or ", ".join(Path(source).name for source in result.data.sources)
     settings = result._state.settings.to_document()
+    if result is not fitted:
+        del settings["model"]
+    bounds = wording.bound_table(result)
     parts = [
         f"<h1>{_text(name or 'A fit')}</h1>",
-        f'<p class="answer">{_text(" ".join(summary.answer(result)))}</p>',
+        f'<div class="answer">{_each("p", summary.answer(result))}</div>',
         f'<ul class="warnings">{_each("li", (f"Warning: {w}" for w in result.warnings))}</ul>'
         * bool(result.warnings),
         *map(_picture, pictures[:1]),
-        _section(
-            "In detail",
-            _each("p", wording.details(result)),
-            "The friction angle is the steepest slope that loose material holds: 0° for a fluid, "
-            "and about 35° for gravel. The density range covers every shape that fits the data."
-            * bool(result.density_range and not summary.has_events(result)),
-        ),
-        _section("The light curve", _quantities(result, summary.observable_entries(result))),
-        _section(
-            f"The {result.model} model",
-            _quantities(result, summary.parameter_entries(result)),
-            "These values hold only if the body is of this model's kind. An interval holds the "
-            "true value 68 times in 100 if it is.",
-        ),
+        _section("The bound on the density", _table(*bounds), _ABOUT_BOUNDS) if bounds else "",
+        _section("In detail", _each("p", wording.details(fitted))),
+        _section("The light curve", _quantities(result, entries.observable_entries(result))),
     ]
+    if len(result.seasons) > 1:
+        about = "The aspect is the angle from the pole to the line of sight; 90 is edge-on."
+        parts.append(_section("The seasons", _table(*wording.season_table(result)), about))
+    for own in [result, fitted] if fitted.posterior and not result.posterior else [result]:
+        quantities = _quantities(own, entries.parameter_entries(own))
+        parts.append(_section(f"The {own.model} model", quantities, _ABOUT_VALUES))
     if result.models:
         about = "A lower χ² is a closer fit. ΔBIC also counts each parameter against a model."
         parts.append(_section("Models compared", _table(*wording.model_table(result)), about))
@@ -146,12 +156,12 @@ def _picture(picture: Picture) -> str:
     return _section(heading, f"<picture>{narrow or ''}{image}</picture>", about)
 
 
-def _quantities(result: Fit, entries: list[summary.Entry]) -> str:
+def _quantities(result: Fit, shown: list[entries.Entry]) -> str:
     sampled = result.posterior.parameters if result.posterior else {}
-    with_posterior = any(entry.name in sampled for entry in entries)
+    with_posterior = any(entry.name in sampled for entry in shown)
     header = ("", "best", "68 % interval", *["posterior"] * with_posterior, "meaning")
     rows = []
-    for entry in entries:
+    for entry in shown:
         best = f"{entry.estimate.texts()[0]} {entry.estimate.unit}"
         cells = [
             _cell(entry.name),

@@ -3,10 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from pyroche.fitting.families.moon import Moon
-from pyroche.fitting.results import summary
+from pyroche.fitting.results import entries, summary
 from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.summary import with_error
+from pyroche.geophysics.densities import bound_text
 
 if TYPE_CHECKING:
     from pyroche.fitting.period_search import PeriodSearch
@@ -17,13 +18,12 @@ Table = tuple[tuple[str, ...], Rows]
 _SAME_PERIOD = 0.005  # a synodic period is this close to the sidereal one
 
 
-def details(result: Fit) -> list[str]:
+def details(fitted: Fit) -> list[str]:
     """Return what follows the answer: the other densities, the quality of the fit, its settings."""
+    result = fitted._shown
     lines = summary.other_densities(result)
-    if result.criterion in summary.answer(result):
-        lines.append(f"Verdict: {result.verdict}.")
-    elif result.criterion:
-        lines.append(f"Verdict: {result.verdict}. {result.criterion}")
+    if result.has_signal and "2 ln B" in (result.criterion or ""):
+        lines.append(summary.ABOUT_EVIDENCE)
     lines.append(
         f"The {result.model} model gives χ² = {result.chi2:.1f} for {result.dof} degrees of freedom"
         f"{', which is poor' * result.poor}; {result.points} points, RMS {result.rms:.3f} mag"
@@ -41,7 +41,13 @@ def details(result: Fit) -> list[str]:
             f"The mirror pole ({mirror.longitude:.1f}, {mirror.latitude:.1f}) is worse by "
             f"{mirror.delta_chi2:.1f} in χ²."
         )
-    if sample := result.posterior:
+    if result is not fitted:
+        sampled = ", and the posterior is its own" if fitted.posterior else ""
+        lines.append(
+            f"That is the preferred model. With no --model, the top level of the JSON holds the "
+            f"{fitted.model} model{sampled}."
+        )
+    if sample := fitted.posterior:
         lines.append(
             f"The posterior has {'' if sample.converged else 'not '}converged: {sample.steps} "
             f"steps of {sample.walkers} walkers, {sample.autocorrelation:.0f} to an "
@@ -50,10 +56,40 @@ def details(result: Fit) -> list[str]:
     return lines
 
 
+def fit_tables(fitted: Fit) -> list[Table]:
+    """Return the tables that end a fit's printout."""
+    result = fitted._shown
+    tables = [parameter_table(result)]
+    if len(result.seasons) > 1:
+        tables.append(season_table(result))
+    if result.models:
+        tables.append(model_table(result))
+    if fitted.posterior and not result.posterior:
+        header, rows = parameter_table(fitted)
+        tables.append(((fitted.model, *header[1:]), rows))
+    if result.aliases:
+        tables.append(alias_table(result))
+    return tables
+
+
+def bound_table(result: Fit) -> Table | None:
+    """Return the least density for each friction angle, unless the density is measured."""
+    if result.measured_density or not result.has_signal or not result.density_bounds:
+        return None
+    bounds = result.density_bounds
+    plain = (bound_text(b.from_amplitude) if b.from_amplitude else "none stands" for b in bounds)
+    rows: Rows = [
+        ("from the shapes that fit", *(bound_text(bound.low) for bound in bounds)),
+        ("from period and amplitude alone", *plain),
+    ]
+    angles = (f"{bound.friction_angle:.3g}°" for bound in bounds)
+    return ("least density in kg/m³, for a friction angle of", *angles), rows
+
+
 def parameter_table(result: Fit) -> Table:
     """Return the best values with their intervals, beside the posterior's if there is one."""
     rows: Rows = []
-    for entry in *summary.parameter_entries(result), *summary.observable_entries(result):
+    for entry in *entries.parameter_entries(result), *entries.observable_entries(result):
         sampled = [str(result.posterior.parameters.get(entry.name, ""))] if result.posterior else []
         estimate = entry.estimate
         rows.append((entry.name, estimate.texts()[0], entry.interval, *sampled, estimate.unit))
@@ -96,7 +132,7 @@ def season_table(result: Fit) -> Table:
 def alias_table(result: Fit) -> Table:
     """Return the other periods that were tried."""
     rows: Rows = [
-        (f"{alias.period:.6f}", f"{alias.delta_chi2:.1f}", summary.standing(alias, result))
+        (f"{alias.period:.6f}", f"{alias.delta_chi2:.1f}", entries.standing(alias, result))
         for alias in result.aliases
     ]
     kind = "other orbital period" if result.model == Moon.name else "other period"

@@ -37,6 +37,19 @@ REAL = {
     "Itokawa": RealBody("25143_itokawa.obj", 12.13, 1900),
     "Arrokoth": RealBody("arrokoth.obj", 15.92, None),
 }
+# More real bodies, for the table of density ranges. The densities are from Celestia's catalogue.
+ROUNDER = {
+    "Pallas": RealBody("2_pallas.obj", 7.813, 2920),
+    "Iris": RealBody("7_iris.obj", 7.139, 3260),
+    "Hygiea": RealBody("10_hygiea.obj", 13.826, 2060),
+    "Psyche": RealBody("16_psyche.obj", 4.196, 4172),
+    "Lutetia": RealBody("21_lutetia.obj", 8.168, 3400),
+    "Eugenia": RealBody("45_eugenia.obj", 5.699, 1660),
+    "Hydra": RealBody("hydra.obj", 10.313, 1220),
+    "Bennu": RealBody("101955_bennu.obj", 4.296, 1192),
+    "Didymos": RealBody("65803_didymos.obj", 2.260, 2790),
+    "Dimorphos": RealBody("dimorphos.obj", 11.92, None),
+}
 # Single bodies, from round to long, that stand for the members of a pair.
 MEMBERS = (
     *("2_pallas.obj", "7_iris.obj", "10_hygiea.obj", "16_psyche.obj", "21_lutetia.obj"),

@@ -92,7 +92,7 @@ def outcome(task: tuple[str, int]) -> tuple[geophysics.DensityRange, float]:
     """Return a default fit's range, and the true density."""
     data, period, density = member(*task)
     with pyroche.limit_threads(1), warnings.catch_warnings(action="ignore"):
-        return pyroche.fit(data, period).density_range, density
+        return pyroche.fit(data, period, model="binary").density_range, density
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 """The density range against the truth: real shapes and real curves.
 
-It prints the table of real bodies in docs/validation.md.
+It prints the table of real bodies in docs/validation.md. Arguments name the rows that are wanted.
 """
 
+import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 
@@ -10,10 +11,12 @@ import numpy as np
 
 import bodies
 import pyroche
+from pyroche.base.constants import density_from_period
 from pyroche.fitting.model.spin import angle_between
 from pyroche.geophysics import DensityRange
 
 ASPECTS, SEEDS = (90, 75, 60), 3
+SHAPES = bodies.REAL | bodies.ROUNDER
 # The file, the period, the density, the known pole, and the RMS that convexinv leaves.
 CURVES = {
     "Kleopatra": ("damit/216_kleopatra.lc", 5.3853, 3380, (74, 20), 0.059),
@@ -30,17 +33,17 @@ def holds(found: DensityRange, density: float) -> bool:
 
 
 def range_of(data: object, period: float) -> DensityRange:
-    """Return the range of a default fit."""
+    """Return the range of a fit, which is the same for every model."""
     with pyroche.limit_threads(1), warnings.catch_warnings(action="ignore"):
-        return pyroche.fit(data, period).density_range
+        return pyroche.fit(data, period, model="binary").density_range
 
 
 def from_shape(task: tuple[str, int, int]) -> DensityRange:
     """Return the range from one season of a real shape."""
     name, aspect, seed = task
-    random = np.random.default_rng([list(bodies.REAL).index(name), aspect, seed])
-    period = bodies.REAL[name].period
-    return range_of(bodies.season(bodies.real_shape(name), period, aspect, random), period)
+    random = np.random.default_rng([list(SHAPES).index(name), aspect, seed])
+    file, period, _ = SHAPES[name]
+    return range_of(bodies.season(bodies.shape_in(file), period, aspect, random), period)
 
 
 def from_curves(name: str) -> DensityRange | None:
@@ -59,34 +62,45 @@ def convex_fit(name: str) -> str:
     return f"| {name} | {result.rms:.4f} | {rms} | {longitude}, {latitude} | {pole} | {off:.1f}° |"
 
 
-def real_table(pool: ProcessPoolExecutor) -> None:
-    """Print a row for each body of known density."""
+def shape_cells(name: str, ranges: list[DensityRange]) -> list[str]:
+    """Return what the seasons of a real shape say, and the friction that the shape itself needs."""
+    (file, period, density), lows = SHAPES[name], np.array([found.low for found in ranges])
+    cells = [f"{lows.min():.0f} to {lows.max():.0f}", f"{max(r.floor for r in ranges):.0f}"]
+    if density is None:
+        return ["", *cells, "", ""]
+    omega2 = density_from_period(1, period) / density
+    return [
+        f"{sum(holds(found, density) for found in ranges)} of {len(ranges)}",
+        *cells,
+        f"{np.median(density / lows):.1f}",
+        f"{pyroche.geophysics.friction_angle(bodies.shape_in(file), omega2):.0f}°",
+    ]
+
+
+def real_table(pool: ProcessPoolExecutor, names: list[str]) -> None:
+    """Print a row for each body."""
     print(
         "| body | measured | from its real curves | seasons of its shape that hold it "
-        "| their low ends | highest floor | median of truth over low end |\n" + "|---" * 7 + "|"
+        "| their low ends | highest floor | median of truth over low end | friction needed |\n"
+        + "|---" * 8
+        + "|"
     )
-    known = {name: body.density for name, body in bodies.REAL.items() if body.density}
-    known["Haumea"] = CURVES["Haumea"][2]
-    for (name, density), real in zip(known.items(), pool.map(from_curves, known), strict=True):
-        cells = [name, f"{density:.0f}", str(real or "").removesuffix(" kg/m³")]
-        if name in bodies.REAL:
+    for name, real in zip(names, pool.map(from_curves, names), strict=True):
+        density = SHAPES[name].density if name in SHAPES else CURVES[name][2]
+        cells = [name, str(density or ""), str(real or "").removesuffix(" kg/m³")]
+        if name in SHAPES:
             tasks = [(name, aspect, seed) for aspect in ASPECTS for seed in range(SEEDS)]
-            ranges = list(pool.map(from_shape, tasks))
-            lows = np.array([found.low for found in ranges])
-            cells += [
-                f"{sum(holds(found, density) for found in ranges)} of {len(ranges)}",
-                f"{lows.min():.0f} to {lows.max():.0f}",
-                f"{max(found.floor for found in ranges):.0f}",
-                f"{np.median(density / lows):.1f}",
-            ]
-        print("|", " | ".join(cells + [""] * (7 - len(cells))), "|", flush=True)
+            cells += shape_cells(name, list(pool.map(from_shape, tasks)))
+        print("|", " | ".join(cells + [""] * (8 - len(cells))), "|", flush=True)
 
 
 if __name__ == "__main__":
     if not bodies.has_real_shapes():
         raise SystemExit(f"the real shapes and curves are not in {bodies.DATA}: skipped")
+    wanted = sys.argv[1:] or [*(name for name in SHAPES if name != "Arrokoth"), "Haumea", "Ariadne"]
     from_shape(("Eros", 90, 0))  # builds the libraries once, for all the workers
     with ProcessPoolExecutor() as workers:
-        real_table(workers)
+        real_table(workers, [name for name in wanted if name != "Ariadne"])
         print("\n| body | RMS | convexinv | pole | known pole | apart |\n" + "|---" * 6 + "|")
-        print("\n".join(workers.map(convex_fit, [name for name in CURVES if CURVES[name][3]])))
+        poles = [name for name in wanted if name in CURVES and CURVES[name][3]]
+        print("\n".join(workers.map(convex_fit, poles)))

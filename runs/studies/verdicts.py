@@ -39,7 +39,7 @@ def curve(group: str, seed: int) -> tuple[str, pyroche.Photometry]:
 def outcome(task: tuple[str, int]) -> tuple[str, bool]:
     """Return the verdict, with "proved" or "likely" for "binary"; and if a density is measured."""
     with pyroche.limit_threads(1), warnings.catch_warnings(action="ignore"):
-        result = pyroche.fit(curve(*task)[1], PERIOD)
+        result = pyroche.fit(curve(*task)[1], PERIOD, model="binary")
     word = result.two_lobes if result.verdict == "binary" else result.verdict
     return word, result.measured_density is not None
 

@@ -17,7 +17,7 @@ import pyroche
 from datafiles import QG298, ROOT, outside
 from pyroche import Photometry, plot
 from pyroche.cli import main
-from pyroche.fitting.results import summary
+from pyroche.fitting.results import entries, summary
 from pyroche.report import exports
 from pyroche.report.latex import latex_table
 from pyroche.report.page import html_report
@@ -90,8 +90,8 @@ def test_a_spoilt_fit_says_so_in_its_answer(qg298_fit):
 def test_the_report_opens_with_the_answer_and_explains_each_quantity(saved, result):
     page = (saved / "report.html").read_text()
     assert text_of(page).split("\n")[2] == " ".join(summary.answer(result))
-    entries = *summary.parameter_entries(result), *summary.observable_entries(result)
-    assert all(entry.meaning and entry.meaning in text_of(page) for entry in entries)
+    shown = *entries.parameter_entries(result), *entries.observable_entries(result)
+    assert all(entry.meaning and entry.meaning in text_of(page) for entry in shown)
     assert re.findall(r'<img alt="([^"]*)"', page) == ["The fit", "Each season", "The phase curve"]
 
 

@@ -1,6 +1,7 @@
 """What all the families say together. None of it depends on which of them is reported."""
 
 import functools
+from dataclasses import replace
 
 from pyroche.fitting.inference.allowed_shapes import AllowedShapes
 from pyroche.fitting.inference.density_range import density_range, own_densities, within_prior
@@ -29,6 +30,7 @@ class Conclusions:
     measured_density : MeasuredDensity or None
     density_range : DensityRange
         Cut to any prior on the density, unless that `contradicts_prior`.
+    density_bounds : tuple of DensityBound
     """
 
     def __init__(self, joint: JointFit) -> None:
@@ -37,12 +39,14 @@ class Conclusions:
         self.region = functools.cache(functools.partial(own_region, joint))
         self.allowed = AllowedShapes(self.comparison)
         self.measured_density = measured = measured_density(self.allowed, self.region)
-        whole = density_range(self.allowed, self.region, measured, settings.friction_angle)
+        whole, bounds = density_range(self.allowed, self.region, measured, settings.friction_angle)
         cut: DensityRange | None = whole
         if prior := settings.constraints.get(DENSITY.name):
             own = own_densities(self.allowed.names, self.region, measured)
             cut = within_prior(whole, prior, own)
         self.density_range, self.contradicts_prior = cut or whole, cut is None
+        least = cut.low if cut and cut.low > whole.low else 0
+        self.density_bounds = tuple(replace(bound, low=max(bound.low, least)) for bound in bounds)
 
     @property
     def evidence(self) -> float:

@@ -12,7 +12,7 @@ from pyroche.fitting.model.light import MAGNITUDES_AN_E_FOLD
 from pyroche.fitting.parameters import Values
 from pyroche.fitting.search.solutions import Solution
 
-_FACETS = 240
+FACETS = 240
 _CONSTRAINT_WEIGHT = 1e3  # over that of all the data
 
 
@@ -25,7 +25,7 @@ def least_convex_misfit(convex: Solution, orientation: Values) -> float:
     from scipy.optimize import nnls
 
     model, data, parts = convex.model, convex.model.data, convex.parts
-    facets = Facets(even_directions(_FACETS), np.ones(_FACETS))
+    facets = Facets(even_directions(FACETS), np.ones(FACETS))
     own = model.system.scattering.surface(parts.scattering)
     surfaces = [own] if own.hapke else [Surface(None, (1, 0)), Surface(None, (0, 1))]
     tilted = parts._replace(orientation=orientation)

@@ -3,13 +3,14 @@
 The range is the union of the allowed shapes' own ranges, and of the allowed families' intervals.
 """
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from pyroche.base import progress
 from pyroche.base.constants import density_from_period
-from pyroche.fitting.estimates import MeasuredDensity
+from pyroche.fitting.estimates import DensityBound, MeasuredDensity
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.inference.allowed_shapes import (
     ALLOWED_SIGMAS,
@@ -20,6 +21,7 @@ from pyroche.fitting.inference.allowed_shapes import (
 )
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.measured_density import SHAPE_ERROR, span_of
+from pyroche.fitting.inference.plain_bound import ellipsoid_bound, greatest_amplitude
 from pyroche.fitting.measurements.orbits import GREATEST_DENSITY
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.priors import Prior
@@ -31,6 +33,7 @@ from pyroche.native.threads import parallel_map
 Span = tuple[float, float]
 
 _UNLIKELY = 9.0  # in χ²: three sigma
+_OTHER_ANGLES = (5.0, 10.0, 20.0)  # degrees, for which the lower end is given too
 _BISECTIONS = 4
 _MESH_ERROR = 0.5  # degrees of friction that a fluid figure seems to need on a coarse mesh
 _NEARLY_FLUID = 5.0  # degrees, under which few free shapes stand
@@ -43,8 +46,8 @@ def density_range(
     region: Callable[[str], Region],
     measured: MeasuredDensity | None,
     friction_angle: float,
-) -> DensityRange:
-    """Return the range. `region` gives a family's intervals."""
+) -> tuple[DensityRange, tuple[DensityBound, ...]]:
+    """Return the range, and its lower end for other angles. `region` gives a family's intervals."""
     names, comparison = allowed.names, allowed.comparison
     # Once two lobes are shown, an orbit sets the density, whatever strength the bodies need.
     union = _Union(friction_angle, trusts_orbits=comparison.verdict == "binary")
@@ -65,9 +68,16 @@ def density_range(
 
     # The floor takes in a single body that fits, however unlikely its shape.
     found, single, pair = union.range(), comparison.single, comparison.pair
+    lows = {angle: union.least_density(angle) for angle in _OTHER_ANGLES}
     if single and pair and comparison.joint.delta_chi2(single, pair) < _UNLIKELY:
         union.add([Candidate.of(comparison.joint.best(single))])
-    return replace(found, floor=min(found.floor, union.range().floor))
+    found = replace(found, floor=min(found.floor, union.range().floor))
+
+    lows |= {FLOOR_FRICTION_ANGLE: found.floor, found.friction_angle: found.low}
+    best = min(map(comparison.joint.best, names), key=lambda s: s.photometric_misfit)
+    plain = functools.partial(ellipsoid_bound, best.parts.period, greatest_amplitude(best))
+    bounds = (DensityBound(angle, low, plain(angle)) for angle, low in sorted(lows.items()) if low)
+    return found, tuple(bounds)
 
 
 def _add_widest(union: "_Union", allowed: AllowedShapes, name: str) -> None:
@@ -161,6 +171,10 @@ class _Union:
         low, high = min(low for low, _ in spans), max(high for _, high in spans)
         floor = min([low, *(low for low, _ in self._spans(FLOOR_FRICTION_ANGLE))])
         return DensityRange(low, _upper_end(low, high), floor, angle)
+
+    def least_density(self, friction_angle: float) -> float | None:
+        """Return the lower end for another angle, if any shape stands with that."""
+        return min((low for low, _ in self._spans(friction_angle)), default=None)
 
     def _spans(self, friction_angle: float) -> list[Span]:
         angle = max(friction_angle, _MESH_ERROR)

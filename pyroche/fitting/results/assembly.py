@@ -46,6 +46,7 @@ def assemble(
         *warnings.about_shapes(region, parameters),
         *warnings.about_slope(model, parameters, setup.settings),
         *warnings.about_albedo(parameters),
+        *(warnings.about_cohesion(best, setup, parameters) if conclusions else ()),
         *(_about_others(name, parameters, conclusions) if conclusions else ()),
     ]
     return Fit(
@@ -112,6 +113,7 @@ def _shared_fields(conclusions: Conclusions) -> dict[str, Any]:
     """Return the fields of `Fit` that are the same for every family."""
     return {
         "density_range": conclusions.density_range,
+        "density_bounds": conclusions.density_bounds,
         "measured_density": conclusions.measured_density,
         "verdict": conclusions.comparison.verdict,
         "two_lobes": conclusions.comparison.two_lobes,

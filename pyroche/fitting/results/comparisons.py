@@ -6,11 +6,14 @@ from collections.abc import Mapping
 from pyroche.fitting.estimates import BASES, Estimate
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.inference.conclusions import Conclusions
+from pyroche.fitting.inference.convexity import FACETS
 from pyroche.fitting.inference.verdict import DECISIVE, Comparison
 from pyroche.fitting.measurements.orbits import GREATEST_DENSITY, LEAST_DENSITY
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.search.joint_fit import JointFit
 from pyroche.geophysics.densities import density_text
+
+_NOTABLE = 6.0  # in 2 ln B, where Kass & Raftery (1995) begin to call evidence strong
 
 
 def criterion(comparison: Comparison) -> str:
@@ -20,8 +23,9 @@ def criterion(comparison: Comparison) -> str:
         return "Two lobes are not shown, since the constraints leave one kind of shape."
     if comparison.two_lobes == "proved":
         return (
-            f"Two lobes are proved: no convex body fits, the best being worse than the {pair} "
-            f"model by {comparison.convex_delta_chi2:.0f} in χ²."
+            f"Two lobes are needed: of all convex bodies with {FACETS} facets, at the spin axes "
+            f"that fit best, none comes within {comparison.convex_delta_chi2:.0f} in χ² of the "
+            f"{pair} model."
         )
     if comparison.verdict == "binary":
         reason = "likely: they fit far better than any ordinary rock, though an odd one could"
@@ -29,8 +33,12 @@ def criterion(comparison: Comparison) -> str:
         reason = "not shown: one body fits far better"
     elif evidence > DECISIVE:
         reason = "not shown: they fit better, but too little of the turn is covered to trust that"
+    elif evidence > _NOTABLE:
+        reason = "not shown: they fit better, but by no more than they do for some single rocks"
+    elif evidence < -_NOTABLE:
+        reason = "not shown: one convex body fits better, though it can imitate two lobes"
     else:
-        reason = "not shown: one convex body explains the data about as well, or better"
+        reason = "not shown: one convex body explains the data about as well"
     bound = any(comparison.joint.best(name).model.priors for name in (pair, single))
     given = "Given what was fixed or constrained, two" if bound else "Two"
     return f"{given} lobes are {reason} ({pair} against {single}: 2 ln B = {evidence:.1f})."
@@ -41,8 +49,9 @@ def about_other_kind(name: str, comparison: Comparison) -> list[str]:
     if comparison.pair is None or comparison.single is None:
         return []
     if FAMILIES[name].two_lobed and comparison.verdict != "binary":
+        standing = "fits as well" if comparison.evidence <= _NOTABLE else "is not ruled out"
         return [
-            f"one body fits as well (--model {comparison.single}): this model's values hold only "
+            f"one body {standing} (--model {comparison.single}): this model's values hold only "
             "if there are two lobes, while the density range covers both kinds"
         ]
     if not FAMILIES[name].two_lobed and comparison.verdict == "binary":

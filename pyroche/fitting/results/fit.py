@@ -3,7 +3,7 @@
 import functools
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from pyroche.base.memory import memory_for
 from pyroche.errors import InputError, PyrocheWarning
 from pyroche.fitting.estimates import (
     Alias,
+    DensityBound,
     Estimate,
     MeasuredDensity,
     MirrorPole,
@@ -25,7 +26,7 @@ from pyroche.fitting.estimates import (
     read_estimates,
 )
 from pyroche.fitting.families import every_family
-from pyroche.fitting.results import migration, summary
+from pyroche.fitting.results import entries, migration
 from pyroche.fitting.results.assumptions import largest
 from pyroche.fitting.results.observables import observables, unit_of
 from pyroche.fitting.results.planning import Plan, plan
@@ -51,6 +52,9 @@ class Fit:
     density_range : DensityRange or None
         The densities at which some shape that fits the data, of any family, can stand. None only
         in a fit that was saved in format 1.
+    density_bounds : tuple of DensityBound
+        That range's lower end for a few friction angles, beside what the period and the amplitude
+        alone give. There are none where a moon's events give the density.
     second_period : SecondPeriod or None
         A moon's orbital period, or any other that the data show besides the fit's own.
     parameters : dict of str to Estimate
@@ -89,11 +93,13 @@ class Fit:
         "binary", "single" or "undecided", whichever model is reported. None in a fit that an
         earlier release saved without model="all".
     two_lobes : str or None
-        "proved" (no convex body fits), "likely" or "not shown".
+        "proved" (no convex body fits at the best spin axes), "likely" or "not shown".
     criterion : str or None
         The verdict and its reason, in one sentence.
     models : dict of str to Fit
-        With model="all", every family's fit.
+        With model="all", or with no model named, every family's fit.
+    preferred : str or None
+        Which of those the data prefer. The printout, the figure and the report show that one.
     warnings : tuple of str
         What may be wrong with the fit.
     notes : tuple of str
@@ -129,6 +135,7 @@ class Fit:
     notes: tuple[str, ...]
     _state: FitState = field(compare=False)
     density_range: DensityRange | None = None
+    density_bounds: tuple[DensityBound, ...] = ()
     measured_density: MeasuredDensity | None = None
     second_period: SecondPeriod | None = None
     posterior: Posterior | None = None
@@ -136,6 +143,7 @@ class Fit:
     two_lobes: str | None = None
     criterion: str | None = None
     models: dict[str, "Fit"] = field(default_factory=dict)
+    preferred: str | None = None
     _saved_observables: dict[str, Estimate] | None = field(default=None, compare=False)
 
     @property
@@ -162,6 +170,19 @@ class Fit:
     def phase_law(self) -> str:
         """The phase law: "linear", "HG", "HG12" or "HG1G2"."""
         return self._state.choices.phase_law
+
+    @functools.cached_property
+    def _shown(self) -> "Fit":
+        """The fit that a person is shown: the preferred one, if no model was named."""
+        if self.preferred in (None, self.model):
+            return self
+        preferred = self.models[str(self.preferred)]
+        return replace(
+            preferred,
+            models=self.models,
+            preferred=self.preferred,
+            _saved_observables=preferred.observables,
+        )
 
     @property
     def _turn(self) -> Estimate:
@@ -293,6 +314,7 @@ class Fit:
             "measured_density": self.measured_density and asdict(self.measured_density),
             "second_period": self.second_period and asdict(self.second_period),
             "density_range": self.density_range and asdict(self.density_range),
+            "density_bounds": [asdict(bound) for bound in self.density_bounds],
             "parameters": {name: value._document() for name, value in self.parameters.items()},
             "observables": {name: value._document() for name, value in self.observables.items()},
             "obliquity": self.obliquity and self.obliquity._document(),
@@ -308,6 +330,7 @@ class Fit:
         if self.verdict:
             body |= {name: getattr(self, name) for name in _VERDICT}
         if self.models:
+            body["preferred"] = self.preferred
             body["models"] = {name: fit.to_dict() for name, fit in self.models.items()}
         return {"format": 1} | body
 
@@ -322,6 +345,8 @@ class Fit:
 
     def __repr__(self) -> str:
         verdict = f", verdict={self.verdict!r}" if self.verdict else ""
+        if self.preferred not in (None, self.model):
+            verdict += f", preferred={self.preferred!r}"
         head = f"Fit(model={self.model!r}{verdict}, chi2={self.chi2:.1f}, dof={self.dof})"
         leading = ("measured_density", "density_range", "second_period")
         shown = {name: value for name in leading if (value := getattr(self, name))}
@@ -329,7 +354,7 @@ class Fit:
         return "\n".join([head, *rows, *(f"  warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return summary.html(self)
+        return entries.html(self._shown)
 
 
 _VERDICT = ("verdict", "two_lobes", "criterion")
@@ -376,7 +401,7 @@ def from_document(document: Document, source: Document | None = None) -> Fit:
     state = FitState.from_documents(source, document["state"], document["model"])
     units = {name: quantity.unit for name, quantity in state.model().layout.glossary.items()}
     posterior, mirror = document["posterior"], document["mirror_pole"]
-    second = document["second_period"]
+    second, models = document["second_period"], document.get("models", {})
     densities, measured = document["density_range"], document["measured_density"]
     if (seen := document["observables"]) is not None:
         seen = read_estimates(seen, {name: unit_of(name) for name in seen})
@@ -394,13 +419,12 @@ def from_document(document: Document, source: Document | None = None) -> Fit:
         posterior=posterior
         and Posterior._read(posterior, state.checked(posterior["vectors"]), units),
         density_range=densities and _density_range(densities),
+        density_bounds=tuple(DensityBound(**bound) for bound in document["density_bounds"]),
+        preferred=checks.choice("preferred", document["preferred"], models) if models else None,
         measured_density=measured and MeasuredDensity(**measured),
         second_period=second and SecondPeriod(**second),
         _saved_observables=seen,
-        models={
-            n: from_document(d, d.get("input", source))
-            for n, d in document.get("models", {}).items()
-        },
+        models={n: from_document(d, d.get("input", source)) for n, d in models.items()},
     )
 
 

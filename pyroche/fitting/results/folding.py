@@ -52,13 +52,13 @@ class Folding:
 
     def main_view(self) -> Folded:
         """Return the view that shows the curve best."""
-        return self._seen_at(*reference_view(self._model, self._vector))
+        return self.seen_at(*reference_view(self._model, self._vector))
 
     def seasons(self) -> list[Folded]:
         """Return each season, as seen at its middle point."""
         everyone = np.arange(len(self._data))
         return [
-            self._seen_at(int(points[len(points) // 2]), np.isin(everyone, points))
+            self.seen_at(int(points[len(points) // 2]), np.isin(everyone, points))
             for points in self._model.data.geometry.seasons
         ]
 
@@ -68,7 +68,8 @@ class Folding:
         curve = mean_phase_curve(self._model, self._parts, replace(geometry, alpha=alpha))
         return curve + self._linear.slope * alpha
 
-    def _seen_at(self, point: int, shown: Booleans) -> Folded:
+    def seen_at(self, point: int, shown: Booleans) -> Folded:
+        """Return the view of one point."""
         model, data, parts = self._model, self._model.data, self._parts
         view = data.geometry.select(np.array([point]))
         level = self._linear.zero_points[self._curve] - mean_phase_curve(model, parts, view)

@@ -64,4 +64,5 @@ def _from_format_2(document: Document) -> Document:
     state = document["state"]
     added = {"inflation": state["delta_chi2"], "quick": state["tiles"] < _FIRST_SMOOTH_TILES}
     added["rivals"] = []
-    return document | {"measured_density": None, "second_period": None, "state": state | added}
+    lacking: Document = {"measured_density": None, "second_period": None, "density_bounds": []}
+    return document | lacking | {"preferred": document["model"], "state": state | added}

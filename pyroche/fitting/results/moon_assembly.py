@@ -90,7 +90,8 @@ def with_discovery(rigid: Fit, discovery: Discovery) -> Fit:
 
 def with_conclusions_of(moon: Fit, rigid: Fit) -> Fit:
     """Return a moon's fit that has no events, with the verdict and the densities of a rigid one."""
-    names = ("measured_density", "density_range", "verdict", "two_lobes", "criterion")
+    names = ["measured_density", "density_range", "density_bounds"]
+    names += ["verdict", "two_lobes", "criterion"]
     return replace(moon, **{name: getattr(rigid, name) for name in names})
 
 

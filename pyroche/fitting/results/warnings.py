@@ -7,12 +7,19 @@ from pyroche.fitting.estimates import RELATIONS, Alias, Estimate, Posterior
 from pyroche.fitting.inference.chains import CHAIN_LENGTH
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.model.model import Model
+from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.results.aliases import MUCH_EMPTY, RIVAL_CHI2, empty_share, repeats_daily
 from pyroche.fitting.search.solutions import Solution, by_misfit, same_period, same_spin
 from pyroche.fitting.settings import Settings
+from pyroche.photometry.geometry import AU_KM
 
 _TENSION, _OUT_OF_REACH = 3, 100  # standard deviations
 _DARKEST, _BRIGHTEST = 0.01, 1.4  # geometric albedos: half a comet's, and that of Enceladus
+# Hours and km. Of the real shapes in docs/validation.md, all that are faster and smaller need more
+# than 10° of friction, and none that is larger does.
+_FAST, _SMALL = 5.0, 10.0
+_BRIGHT = 0.5  # the albedo of an E-type asteroid, which gives the least likely size
+_DISTANT = 10.0  # au, beyond which so small a body is too faint for a light curve
 _OPPOSITION = 1.0  # degrees, within which no slope is needed
 
 
@@ -86,6 +93,28 @@ def about_albedo(parameters: dict[str, Estimate]) -> list[str]:
     return [
         f"an albedo of {albedo.value:.2g} is that of no known surface: check that sizes are in km, "
         "and masses in kg"
+    ]
+
+
+def about_cohesion(best: Solution, setup: Setup, parameters: dict[str, Estimate]) -> list[str]:
+    """Say if the body may be a small fast rotator, which needs more than friction to stand."""
+    if best.parts.period > _FAST:
+        return []
+    if diameter := parameters.get("diameter"):
+        least = diameter.low
+    elif brightness := setup.brightness:
+        sphere = best.model.calibration(best.vector).zero_points[brightness.curve]
+        sphere += best.model.system.scattering.sphere_magnitude(best.parts.scattering)
+        least = 2 * AU_KM * 10 ** (0.2 * (brightness.solar_magnitude - sphere)) / _BRIGHT**0.5
+    else:
+        distances = setup.reduced.r
+        least = np.inf if distances is not None and np.nanmin(distances) > _DISTANT else 0
+    if least > _SMALL:
+        return []
+    size = "may be" if diameter is None or diameter.high > _SMALL else "is"
+    return [
+        f"the body turns fast and {size} under {_SMALL:g} km across. Such bodies need 18° to 51° "
+        "of friction, or cohesion, so the density can lie under the range, and even under its floor"
     ]
 
 
