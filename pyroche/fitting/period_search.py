@@ -14,9 +14,10 @@ from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.fitter import fit_and_discover
 from pyroche.fitting.fourier_solution import FourierSolution, fourier_solution
 from pyroche.fitting.moons.discovery import Discovery
-from pyroche.fitting.results.entries import standing, warnings_html, with_error
+from pyroche.fitting.results.entries import standing, warnings_html
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.moon_assembly import assemble_moon
+from pyroche.fitting.results.summary import with_error
 from pyroche.fitting.search.periodogram import full_seasons, harmonic_powers, periodogram
 from pyroche.fitting.settings import REFINE_WITHIN, Settings
 from pyroche.photometry import Photometry, read_photometry

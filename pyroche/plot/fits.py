@@ -84,7 +84,7 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     top, bottom = left.subplots(sharex=True, squeeze=False).flat
     rival = _rival(result)
     bodies = [result, rival] if rival else [result]
-    pictures = right[0].subgridspec(1, len(bodies)).subplots(squeeze=False).flat
+    pictures = list(right[0].subgridspec(1, len(bodies)).subplots(squeeze=False).flat)
     folded(result, ax=top).set_xlabel("")
     residuals(result, ax=bottom)
     for body, picture, colour in zip(bodies, pictures, (MODEL, _RIVAL), strict=False):
@@ -92,9 +92,18 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
         shaded(body.shape, 0.25, aspect.value if aspect else 80, phase_angle=25, ax=picture)
         picture.set_title(_about_model(body, bool(rival)), size=9, c=colour if rival else "k")
     if rival:
+        _align(pictures)
         _draw_rival_curve(result, rival, top)
     chi2_map(result, ax=figure.add_subplot(right[1]))
     return _with_title(figure, result, width)
+
+
+def _align(pictures: list[Axes]) -> None:
+    """Give pictures of shapes one scale and one height, each about its own middle."""
+    limits = np.array([(ax.get_xlim(), ax.get_ylim()) for ax in pictures])
+    reach = np.ptp(limits, axis=2).max(axis=0)[:, None] * [-0.5, 0.5]
+    for ax, middle in zip(pictures, limits.mean(axis=2), strict=True):
+        ax.set(xlim=middle[0] + reach[0], ylim=middle[1] + reach[1])
 
 
 def _rival(result: Fit) -> Fit | None:
@@ -265,7 +274,7 @@ def corner(result: Fit) -> Figure:
 def _about_model(result: Fit, is_narrow: bool) -> str:
     if is_narrow:
         kind = "two lobes" if FAMILIES[result.model].two_lobed else "one body"
-        return f"{kind} ({result.model})\nχ² = {result.chi2:.1f}, {result.dof} dof"
+        return f"{kind}\n{result.model} model\nχ² = {result.chi2:.1f}, {result.dof} dof"
     lines = [f"{result.model} model: χ² = {result.chi2:.1f}, {result.dof} dof"]
     if result.has_signal and "omega2" in result.parameters:
         basis = "if fluid" if FAMILIES[result.model].fluid else "if exact ellipsoids"

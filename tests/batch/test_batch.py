@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
 import time
@@ -13,6 +14,7 @@ import programs
 import pyroche
 from pyroche.base import files, tables
 from pyroche.batch.ledger import safe_name
+from pyroche.cli import main
 from simulated import observed
 
 NAMES = ["pair0", "single1", "pair2", "single3"]
@@ -68,6 +70,23 @@ def test_binaries_rank_first_and_bad_objects_give_their_reasons(unbroken):
     ):
         assert hint in status
     assert pyroche.load(unbroken / table["fit"][0]).parameters["q"].value == table["q"][0]
+
+
+def test_the_summary_has_amplitudes_and_their_picture(manifest, unbroken, tmp_path, capsys):
+    table = Table.read(unbroken / "summary.ecsv")
+    first = pyroche.load(unbroken / table["fit"][0])
+    assert table["amplitude"][0] == pytest.approx(first.observables["amplitude"].value)
+    assert table["H"].mask.all()  # these data have no distances
+    assert "no probability" in table["binary_evidence"].description
+    marks = {line.get_label(): line.get_ydata() for line in pyroche.plot.survey(table).lines}
+    assert list(marks["binary (2)"]) == pytest.approx(list(table["amplitude"][:2]))
+    with pytest.raises(pyroche.InputError, match="no column"):
+        pyroche.plot.survey(table["object", "status"])
+
+    (tmp_path / "in.csv").write_text(f"file,period\n{pyroche.example_file()},13.7744\n")
+    assert main(["batch", str(tmp_path / "in.csv"), "--out", str(tmp_path), "--workers", "1"]) == 0
+    assert re.search(r"amplitude +H .*\n.*\n.* 1\.1\d +6\.7 ", capsys.readouterr().out)
+    assert (tmp_path / "summary.png").exists()
 
 
 def test_a_killed_batch_resumes_without_refitting(manifest, unbroken, tmp_path):

@@ -190,7 +190,7 @@ def test_a_convex_bodys_prediction_allows_for_its_whole_shape():
 
 def test_results_show_themselves_in_a_notebook(qg298_fit):
     page = qg298_fit._repr_html_()
-    assert page.index(str(qg298_fit.density_range)) < page.index("omega2") < page.index("epoch_of")
+    assert page.index("It turns in") < page.index("spacing") < page.index("epoch_of")
     assert "the secondary&#x27;s mass over the primary&#x27;s" in page
     assert "2003-08-28T12:00:00" in qg298_fit.predict([2452880])._repr_html_()
     assert str(qg298_fit.density_range) in repr(qg298_fit).splitlines()[1]
