@@ -65,6 +65,10 @@ class RunFolder:
             shutil.rmtree(self._staging, ignore_errors=True)  # what a killed run left
             self._staging.mkdir()
 
+    def add_input(self, path: Path) -> None:
+        """Count a file that has come into being among the inputs, so that it stays."""
+        self._inputs.update(filter(None, [_identity(path)]))
+
     def is_input(self, path: Path) -> bool:
         """Return whether the run reads this file, by this name or another."""
         return _identity(path) in self._inputs

@@ -20,12 +20,15 @@ def _batch_options(parser: ArgumentParser) -> None:
 
 
 def _batch(options: Namespace, output: Output) -> None:
+    assert output.folder is not None
+    output.folder.check("summary.png")
     rest = {n: getattr(options, n) for n in ("columns", "object_column", "scheduler", "workers")}
     table = pyroche.fit_many(options.source, options.out, **rest, **fit_arguments(options))
     show_rows(table, _shown, "summary.ecsv", output)
     output.say(ABOUT_EVIDENCE)
     if poor := table["poor"].tolist().count(True):
         output.warn(f"{poor} of the fits are poor: see the summary's columns `poor` and `warnings`")
+    output.folder.add_input(output.folder.path / "summary.ecsv")
     output.save_picture("summary", lambda: pyroche.plot.survey(table))
 
 

@@ -86,7 +86,7 @@ def test_the_summary_has_amplitudes_and_their_picture(manifest, unbroken, tmp_pa
     (tmp_path / "in.csv").write_text(f"file,period\n{pyroche.example_file()},13.7744\n")
     assert main(["batch", str(tmp_path / "in.csv"), "--out", str(tmp_path), "--workers", "1"]) == 0
     assert re.search(r"amplitude +H .*\n.*\n.* 1\.1\d +6\.7 ", capsys.readouterr().out)
-    assert (tmp_path / "summary.png").exists()
+    assert {"summary.png", "summary.ecsv"} <= {path.name for path in tmp_path.iterdir()}
 
 
 def test_a_killed_batch_resumes_without_refitting(manifest, unbroken, tmp_path):
