@@ -106,7 +106,8 @@ def test_a_gif_shows_the_turn_as_matplotlib_s_own_writer_does(bone, tmp_path):
     def frame(name, number):
         with Image.open(tmp_path / name) as picture:
             picture.seek(number)
-            return np.asarray(picture.convert("L"), float)
+            grey = np.asarray(picture.convert("L"), float)
+        return grey - np.median(grey)  # matplotlib 3.8's own palette has 254 for the white ground
 
     for number in 0, 1:
         assert np.abs(frame("quick.gif", number) - frame("plain.gif", number)).mean() < 0.5
