@@ -26,6 +26,9 @@ from .fitting.period_search import PeriodSearch as PeriodSearch
 from .fitting.period_search import find_period as find_period
 from .fitting.results.events import MutualEvent as MutualEvent
 from .fitting.results.fit import Fit as Fit
+from .fitting.results.occultations import BadChord as BadChord
+from .fitting.results.occultations import ChordFit as ChordFit
+from .fitting.results.outlines import Outline as Outline
 from .fitting.results.planning import Plan as Plan
 from .fitting.results.planning import PlannedSeason as PlannedSeason
 from .fitting.results.prediction import Minimum as Minimum

@@ -1,6 +1,7 @@
 core_sources += files(
   'boxes.f90',
   'buffers.f90',
+  'chord_distances.f90',
   'contacts.f90',
   'contour_views.f90',
   'contours.f90',
@@ -13,6 +14,7 @@ core_sources += files(
   'hulls.f90',
   'intersections.f90',
   'layers.f90',
+  'limbs.f90',
   'lobe_views.f90',
   'occlusion.f90',
   'outline_cuts.f90',
@@ -30,4 +32,4 @@ core_sources += files(
   'tile_gradients.f90',
   'wedges.f90',
 )
-binding_sources += files('../bindings/render_bindings.f90')
+binding_sources += files('../bindings/render_bindings.f90', '../bindings/limb_bindings.f90')

@@ -86,6 +86,8 @@ def fit_many(
     ('QG298', 'ok')
     """
     settings, venue = Settings.of(options), Venue(executor, scheduler, workers)
+    if settings.occultations is not None:
+        raise InputError("occultations are of one body, so fit that body by itself")
     entries = read_entries(source, columns, object_column)
     with open_ledger(files.as_path(out), "batch", entries.inputs) as ledger:
         batch = _Batch(ledger, settings, columns)

@@ -10,6 +10,7 @@ from pyroche.base import files, progress
 from pyroche.cli.data_options import add_data_options, chosen_data
 from pyroche.cli.options import add_fit_options, add_model_options, fit_arguments
 from pyroche.cli.output import Command, Output
+from pyroche.errors import InputError
 from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.results import summary
 from pyroche.fitting.results.fit import Fit
@@ -48,10 +49,26 @@ def _period(options: Namespace, output: Output) -> None:
 def _fit_options(parser: ArgumentParser) -> None:
     add_data_options(parser)
     add_fit_options(parser)
+    add = parser.add_argument_group("occultations").add_argument
+    add("--occultations", nargs="+", metavar="FILE", help="timings or chords to fit as well")
+    add("--occultation-ephemeris", metavar="FILE", help="for the timings (default --ephemeris)")
+
+
+def _chosen_occultations(options: Namespace) -> dict[str, Any]:
+    if not options.occultations:
+        if options.occultation_ephemeris:
+            raise InputError("--occultation-ephemeris is for the files of --occultations")
+        return {}
+    ephemeris = options.occultation_ephemeris or options.ephemeris
+    read = pyroche.read_occultations
+    return {
+        "occultations": read(options.occultations, ephemeris=ephemeris, object_name=options.object)
+    }
 
 
 def _fit(options: Namespace, output: Output) -> None:
-    fitted = pyroche.fit(chosen_data(options), **fit_arguments(options))
+    arguments = fit_arguments(options) | _chosen_occultations(options)
+    fitted = pyroche.fit(chosen_data(options), **arguments)
     output.document(fitted.to_dict())
     result = fitted._shown
     for line in summary.answer(result):
@@ -113,6 +130,8 @@ def _save_pictures(fitted: Fit, output: Output) -> list["Picture"]:
         pictures = [pictures[0]._replace(name="moon")]
     elif seasonal.has_seasons(result):
         pictures.append(in_two_widths("seasons", pyroche.plot.seasons))
+    if result.occultations:
+        pictures.insert(1, in_one_width("occultations", pyroche.plot.limbs))
     if seasonal.has_phase_curve(result):
         pictures.append(in_one_width("phase_curve", pyroche.plot.phase_curve))
     if fitted.posterior:

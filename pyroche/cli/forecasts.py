@@ -15,6 +15,7 @@ from pyroche.fitting.results.prediction import MOST_TURNS
 from pyroche.report import exports, forecast_wording
 
 _PREDICTED = ("time", "mag", "low", "high", "range", "range_low", "range_high")
+_TRACKS = (0, 30, 60, 90, 120, 150)  # degrees, if none is given
 _DATE_HELP = "a Julian date, or such as 2027-09-30T06:00"
 
 
@@ -26,10 +27,15 @@ def _predict_options(parser: ArgumentParser) -> None:
     add("--count", type=int, default=49, metavar="N", help="how many times (default 49)")
     add("--ephemeris", metavar="FILE", help=EPHEMERIS_HELP)
     add("--band", metavar="NAME", help="which filter (default the one with the most points)")
+    add("--outline", action="store_true", help="give the limb on the sky at --start instead")
+    add("--track", type=float, metavar="DEG", help="the position angle of the body's motion then")
 
 
 def _predict(options: Namespace, output: Output) -> None:
     result = _saved_fit(options.file)
+    if options.outline or options.track is not None:
+        _outline(result, options, output)
+        return
     days = result._turn.value / 24 if options.days is None else options.days
     offsets = np.linspace(
         0, checks.positive("days", days, 1e5), checks.integer("count", options.count, 1, 100_000)
@@ -74,6 +80,27 @@ def _predict(options: Namespace, output: Output) -> None:
             "prediction.ecsv", tables.from_rows(records, dict.fromkeys(columns, float))
         )
         output.save_picture("prediction", lambda: pyroche.plot.prediction(predicted))
+
+
+def _outline(result: Fit, options: Namespace, output: Output) -> None:
+    outline = result.predict([_julian_date(options.start)], options.ephemeris).outline()
+    tracks = _TRACKS if options.track is None else (options.track,)
+    rows = [(track, outline.width(track), *outline.edges(track)) for track in tracks]
+    shadows = [
+        {"track": track, "width": width._document(), "edges": [e._document() for e in edges]}
+        for track, width, *edges in rows
+    ]
+    limb = {"time": outline.time, "segments": outline.segments.tolist(), "shadows": shadows}
+    output.document({"outline": limb})
+    output.say(
+        f"The shadow at {outline.utc}, in km. Its edges are counted from the track of the centre "
+        "of mass, toward the position angle 90° above the track's."
+    )
+    header = "track, deg", "width", "one edge", "other edge"
+    output.table(header, [(f"{track:g}", *map(str, sizes)) for track, *sizes in rows])
+    if output.folder:
+        output.save_table("outline.ecsv", exports.outline_segments(outline))
+        output.save_picture("outline", lambda: pyroche.plot.outline(outline, track=options.track))
 
 
 def _plan_options(parser: ArgumentParser) -> None:

@@ -10,8 +10,10 @@ from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Posterior
 from pyroche.fitting.families import FAMILIES, every_family
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.inference.conclusions import Conclusions, own_region
+from pyroche.fitting.inference.free_forms import with_free_shape
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.posterior import sample_posterior
 from pyroche.fitting.inference.view_trends import needs_pole
@@ -21,7 +23,7 @@ from pyroche.fitting.moons.weighing import MoonFit
 from pyroche.fitting.results.assembly import assemble
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.moon_assembly import assemble_moon, with_conclusions_of, with_discovery
-from pyroche.fitting.search.joint_fit import fit_families
+from pyroche.fitting.search.joint_fit import JointFit, fit_families
 from pyroche.fitting.search.problem import Problem
 from pyroche.fitting.settings import Settings
 from pyroche.light.hapke import Hapke
@@ -61,6 +63,7 @@ def fit(
     phase_law_by_band: bool = False,
     friction_angle: float = Settings.friction_angle,
     orbital_period: float | None = None,
+    occultations: Any = None,
 ) -> Fit:
     """Fit a model to photometry, from the whole space of its parameters.
 
@@ -72,9 +75,11 @@ def fit(
         Or anything that `read_photometry` takes, such as a file or a list of files.
     period : float, optional
         Of a full turn, with two maxima, in hours. It is searched for unless given.
-    model : {"binary", "dumbbell", "roche", "jacobi", "ellipsoid", "lobes", "convex", "moon", "all"}
-        "moon" is a spinning primary with a locked moon. "all" has it only if events are found.
-        Whose parameters are reported. "all" gives the preferred one, with each in `Fit.models`.
+    model : str
+        Whose parameters are reported: "binary", "dumbbell", "roche", "jacobi", "ellipsoid",
+        "lobes", "convex", "free", "moon" or "all". "free" need not be convex, and "moon" is a
+        spinning primary with a locked moon. "all" gives the preferred one, with each in
+        `Fit.models`; it has "free" only with chords, and "moon" only if events are found.
         With none named, "binary" is reported, `Fit.models` has the rest, and figures show the
         preferred one. To name one is quicker.
     error : float, optional
@@ -122,6 +127,9 @@ def fit(
         In degrees: how much friction a body may use to stand, for `Fit.density_range`.
     orbital_period : float, optional
         A moon's, in hours, within 1 % of which it is fitted. It is searched for unless given.
+    occultations : Occultations, optional
+        Or a file that `read_occultations` takes with no ephemeris. Every model is fitted to their
+        chords and misses too, which gives it a diameter.
 
     Returns
     -------
@@ -163,7 +171,7 @@ def fit_and_compare(
             rigid = settings.only_for(Settings.model, but=Moon.own_names())
             shared = fit_and_compare(problem.setup.reduced, rigid, others, discovery)
             return with_conclusions_of(assemble_moon(discovery), shared[0]), shared[1]
-        joint = fit_families(problem, list(FAMILIES))
+        joint = _fit_all(problem)
         if settings.model in joint.failures:
             raise joint.failures[settings.model]
         conclusions = Conclusions(joint)
@@ -215,9 +223,19 @@ def _prepared(
     return problem, discovery
 
 
+def _fit_all(problem: Problem) -> JointFit:
+    """Fit the rigid families. Light curves alone hardly shape the free one, so it must be asked."""
+    joint = fit_families(problem, [name for name in FAMILIES if name != FreeShape.name])
+    wanted = problem.setup.chords or problem.setup.settings.model == FreeShape.name
+    return with_free_shape(joint) if wanted else joint
+
+
 def _rigid_fit(problem: Problem, discovery: Discovery) -> Fit:
     settings = problem.setup.settings
-    joint = fit_families(problem, [settings.model])
+    is_free = settings.model == FreeShape.name
+    joint = _fit_all(problem) if is_free else fit_families(problem, [settings.model])
+    if settings.model in joint.failures:
+        raise joint.failures[settings.model]
     region = own_region(joint, settings.model)
     result = assemble(joint, region, posterior=_posterior(region, settings))
     return with_discovery(result, discovery)
@@ -242,7 +260,7 @@ def _with_events(problem: Problem, discovery: Discovery, with_models: bool) -> F
         return moon
     fits = {Moon.name: replace(moon, posterior=None)}
     with suppress(InputError):  # the constraints may suit the moon alone
-        joint = fit_families(problem, list(FAMILIES))
+        joint = _fit_all(problem)
         for name in joint.minima:
             with suppress(InputError):
                 fits[name] = with_discovery(assemble(joint, own_region(joint, name)), discovery)
@@ -250,9 +268,13 @@ def _with_events(problem: Problem, discovery: Discovery, with_models: bool) -> F
 
 
 def _preferred_fit(conclusions: Conclusions, sample: bool) -> Fit:
-    """Return the fit of least BIC on the verdict's side that is no approximation, with the rest."""
-    joint, verdict = conclusions.joint, conclusions.comparison.verdict
-    fits, failures = {}, []
+    """Return the best fit on the verdict's side that is no approximation, with the rest.
+
+    That is the one of least BIC. With chords it is the free shape, unless there is a gap, which
+    that cannot follow.
+    """
+    joint, comparison = conclusions.joint, conclusions.comparison
+    verdict, fits, failures = comparison.verdict, {}, []
     for name in joint.minima:
         try:
             fits[name] = assemble(joint, conclusions.region(name), conclusions)
@@ -261,10 +283,12 @@ def _preferred_fit(conclusions: Conclusions, sample: bool) -> Fit:
     if not fits:
         raise failures[0]
 
-    def rank(name: str) -> tuple[bool, bool, float]:
+    def rank(name: str) -> tuple[bool, bool, bool, float]:
         family = FAMILIES[name]
+        follows_chords = name == FreeShape.name and name in conclusions.allowed.names
         other_side = verdict != "undecided" and family.two_lobed != (verdict == "binary")
-        return other_side, family.approximate, fits[name].bic
+        misfit = comparison.scores.get(name, 0.0) if joint.setup.chords else fits[name].bic
+        return not follows_chords, other_side, family.approximate, misfit
 
     region = conclusions.region(name := min(fits, key=rank))
     posterior = _posterior(region, joint.setup.settings) if sample else None

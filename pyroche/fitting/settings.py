@@ -11,6 +11,7 @@ import numpy as np
 from pyroche.base import checks
 from pyroche.base.documents import Document
 from pyroche.errors import InputError
+from pyroche.fitting.chords.placement import POSITION_ANGLE
 from pyroche.fitting.families import every_family
 from pyroche.fitting.families.moon import ORBITAL_PERIOD
 from pyroche.fitting.model.phase_laws import PHASE_LAWS, PHASE_SLOPE
@@ -20,6 +21,8 @@ from pyroche.fitting.model.spin import ASPECT, POLE
 from pyroche.fitting.parameters import DENSITY, PERIOD, Quantity
 from pyroche.fitting.priors import Prior, read_prior
 from pyroche.light.hapke import PUBLISHED, Hapke, parameters_of
+from pyroche.occultations.events import Occultations
+from pyroche.occultations.reading import read_occultations
 
 LOSSES = ("squares", "robust")
 # The laws that stand for a fixed value of the mix.
@@ -53,7 +56,7 @@ class Settings:
     """The arguments of `pyroche.fit`, which describes them.
 
     Once checked, `fix` holds numbers and `priors` holds `Prior`s; and `law` is "mixed" or "hapke",
-    with any values that it stood for moved to `fix`.
+    with any values that it stood for moved to `fix`. `occultations` is `Occultations` or None.
     """
 
     period: float | None = None
@@ -79,6 +82,7 @@ class Settings:
     phase_law_by_band: bool = False
     friction_angle: float = 10.0
     orbital_period: float | None = None
+    occultations: Any = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Settings":
@@ -91,6 +95,8 @@ class Settings:
         """Return the saved form, which `of` takes."""
         priors = {name: prior.to_document() for name, prior in self.priors.items()}
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        if occultations := fields.pop("occultations"):
+            fields["occultations"] = occultations.to_document()
         return fields | {"fix": dict(self.fix), "priors": priors}
 
     @functools.cached_property
@@ -155,6 +161,8 @@ class Settings:
                 f"min_period ({self.min_period:g}) must be below max_period ({self.max_period:g})"
             )
         clean["fix"], clean["priors"] = _by_name("fix", self.fix), _by_name("priors", self.priors)
+        if self.occultations is not None:
+            clean["occultations"] = _checked_occultations(self.occultations)
         self._take_fixed_albedo()
         if isinstance(self.law, str) and self.law in _PURE_LAWS:
             self._refuse_constraint(LAMBERT_FRACTION.name, f"the law {self.law}")
@@ -232,6 +240,7 @@ class Settings:
             PERIOD,
             PHASE_SLOPE,
         ]
+        declared += [POSITION_ANGLE] if self.occultations else []
         declared += [q for law in laws for q in (*law.parameters, *law.derived)]
         known: dict[str, Quantity] = {}
         for quantity in *declared, *SIZES:
@@ -278,6 +287,15 @@ def _by_name(argument: str, given: Any) -> dict[str, Any]:
             raise InputError(f"pole must be a longitude and a latitude, not {pole!r}") from None
         values |= {"pole_longitude": longitude, "pole_latitude": latitude}
     return values
+
+
+def _checked_occultations(given: Any) -> Occultations:
+    """Read occultations, or their saved form."""
+    saved = isinstance(given, dict) and "events" in given
+    found = Occultations.from_document(given) if saved else read_occultations(given)
+    if all(event.miss.all() for event in found):
+        raise InputError("the occultations hold no chord, and misses alone cannot place the body")
+    return found
 
 
 def _expanded_law(law: Any, albedo: float | None) -> tuple[str, dict[str, float]]:

@@ -197,6 +197,14 @@ def sky_axes(ra: float, dec: float) -> Floats:
     return geometry.direction(np.array([ra + 90, ra, ra]), np.array([0, dec + 90, dec]))
 
 
+def axes_toward(observer: Floats) -> Floats:
+    """Return `Occultation.axes` for an observer in some ecliptic direction from the body."""
+    celestial_pole = geometry.to_ecliptic(np.array([[0.0, 0.0, 1.0]]))[0]
+    east = np.cross(observer, celestial_pole)
+    east /= np.linalg.norm(east)
+    return np.array([east, np.cross(east, observer), observer])
+
+
 def tally(events: Sequence[Occultation]) -> str:
     """Return the numbers of chords and misses in words."""
     misses = sum(int(event.miss.sum()) for event in events)

@@ -4,6 +4,7 @@ from pyroche.plot.bodies import sections, shaded
 from pyroche.plot.curves import animate, light_curve, periodogram, prediction, sequence
 from pyroche.plot.fits import chi2_map, corner, fit_figure, folded, residuals
 from pyroche.plot.occultations import chords
+from pyroche.plot.outlines import limbs, outline
 from pyroche.plot.photometry import data_figure
 from pyroche.plot.plans import plan
 from pyroche.plot.seasonal import phase_curve, seasons
@@ -19,6 +20,8 @@ __all__ = [
     "fit_figure",
     "folded",
     "light_curve",
+    "limbs",
+    "outline",
     "periodogram",
     "phase_curve",
     "plan",

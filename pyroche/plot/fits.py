@@ -1,6 +1,7 @@
 """Pictures of a fit."""
 
 import functools
+import math
 import textwrap
 
 import numpy as np
@@ -20,6 +21,7 @@ from pyroche.fitting.results.state import FitState
 from pyroche.geophysics.densities import bound_text
 from pyroche.plot.bodies import shaded
 from pyroche.plot.moons import draw_poles, moon_figure
+from pyroche.plot.outlines import fitted_events
 from pyroche.plot.points import date_of, draw_points, phase_label, point_keys
 from pyroche.plot.style import (
     MODEL,
@@ -48,7 +50,8 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     """Return one figure for a paper: the folded data, the residuals, the shape and the χ² map.
 
     It shows the preferred model, if none was named. Where the verdict is undecided and the fit
-    has `models`, the best of the other kind is beside it.
+    has `models`, the best of the other kind is beside it. With chords, each event's limb takes the
+    place of the map.
 
     For a moon it has the orbit, the poles, and each lunation's primary curve and orbital curve.
 
@@ -73,12 +76,16 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     result, width = result._shown, checks.number("width", width, 3, 30, unit="")
     if result.model == Moon.name:
         return _with_title(moon_figure(result, width), result, width)
-    if width < TWO_COLUMNS:
-        figure = plt.figure(figsize=(width, 4 + 1.2 * width), layout="constrained")
-        halves = figure.add_gridspec(2, 1, height_ratios=(1, 1))
+    events, is_narrow = fitted_events(result), width < TWO_COLUMNS
+    columns = 1 if is_narrow else 3
+    heights = [4 + 1.2 * width if is_narrow else 0.58 * width]
+    heights += [width / columns] * math.ceil(len(events[1:]) / columns)
+    figure = plt.figure(figsize=(width, sum(heights)), layout="constrained")
+    rows = figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    if is_narrow:
+        halves = rows[0].subgridspec(2, 1)
     else:
-        figure = plt.figure(figsize=(width, 0.58 * width), layout="constrained")
-        halves = figure.add_gridspec(1, 2, width_ratios=(1.55, 1))
+        halves = rows[0].subgridspec(1, 2, width_ratios=(1.55, 1))
     left = halves[0].subgridspec(2, 1, height_ratios=(3, 1))
     right = halves[1].subgridspec(2, 1, height_ratios=(1, 1.6))
     top, bottom = left.subplots(sharex=True, squeeze=False).flat
@@ -94,7 +101,12 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     if rival:
         _align(pictures)
         _draw_rival_curve(result, rival, top)
-    chi2_map(result, ax=figure.add_subplot(right[1]))
+    if not events:
+        chi2_map(result, ax=figure.add_subplot(right[1]))
+    more = (rows[k].subgridspec(1, columns) for k in range(1, len(heights)))
+    places = [right[1], *(row[k] for row in more for k in range(columns))]
+    for event, place in zip(events, places, strict=False):
+        event.draw(figure.add_subplot(place), labelled=False)
     return _with_title(figure, result, width)
 
 

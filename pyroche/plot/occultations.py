@@ -91,17 +91,23 @@ def chords(
 
 def chords_figure(events: Sequence[Occultation]) -> Figure:
     """Return a figure with a panel for each event, or for the 24 that have most chords."""
-    import matplotlib.pyplot as plt
-
     richest = sorted(events, key=lambda event: -(~event.miss).sum())[:_MOST_PANELS]
     shown = [event for event in events if event in richest]
-    columns = 2 if len(shown) == 4 else min(len(shown), 3)
-    rows = -(-len(shown) // columns)
-    side = 7.0 if len(shown) == 1 else 5.0  # inches
-    figure = plt.figure(figsize=(side * columns, (side + 0.9) * rows), layout="constrained")
-    for number, event in enumerate(shown, 1):
-        chords(event, ax=figure.add_subplot(rows, columns, number))
+    figure, panels = event_panels(len(shown))
+    for event, ax in zip(shown, panels, strict=True):
+        chords(event, ax=ax)
     return figure
+
+
+def event_panels(count: int) -> tuple[Figure, list[Axes]]:
+    """Return a figure with a square panel for each of so many events."""
+    import matplotlib.pyplot as plt
+
+    columns = 2 if count == 4 else min(count, 3)
+    rows = -(-count // columns)
+    side = 7.0 if count == 1 else 5.0  # inches
+    figure = plt.figure(figsize=(side * columns, (side + 0.9) * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 
 def _segments(outline: ArrayLike) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from pyroche.base import files, tables
 from pyroche.fitting.results.fit import Fit
 from pyroche.fitting.results.folding import Folding
+from pyroche.fitting.results.outlines import Outline
 from pyroche.fitting.results.planning import Plan
 from pyroche.geophysics.solids import solid_of
 from pyroche.report.damit_scattering import damit_scattering
@@ -67,6 +68,14 @@ def _spin_lines(result: Fit) -> str:
     longitude, latitude = (result.parameters[f"pole_{x}"].value for x in ("longitude", "latitude"))
     period = result._turn.value
     return f"{longitude:.3f} {latitude:.3f} {period:.10f}\n{result.epoch:.7f} 0.0\n"
+
+
+def outline_segments(outline: Outline) -> Any:
+    """Return an astropy table of the pieces of a predicted limb."""
+    from astropy.table import Table
+
+    names = "east_1", "north_1", "east_2", "north_2"
+    return Table(outline.segments.reshape(-1, 4), names=names, units=["km"] * 4)
 
 
 def model_curves(result: Fit) -> Any:

@@ -70,6 +70,11 @@ _PICTURES = {
         "The orbit and its pole; then, for each lunation, the data less the orbit's curve and the "
         "data less the primary's, with the model in red and the events marked.",
     ),
+    "occultations": (
+        "The occultations",
+        "Each event's chords and misses as seen on the sky, with the model's limb in red. Chords "
+        "are drawn as they were timed, and those with a bad clock or timing are marked.",
+    ),
     "seasons": ("Each season", "Each season's points, with the model as it was seen then."),
     "phase_curve": (
         "The phase curve",
@@ -93,6 +98,7 @@ def html_report(fitted: Fit, pictures: Sequence[Picture]) -> str:
     result = fitted._shown
     name = result.data.name or ", ".join(Path(source).name for source in result.data.sources)
     settings = result._state.settings.to_document()
+    settings["occultations"] = result._state.settings.occultations
     if result is not fitted:
         del settings["model"]
     bounds = wording.bound_table(result)

@@ -29,6 +29,8 @@ def details(fitted: Fit) -> list[str]:
         f"{', which is poor' * result.poor}; {result.points} points, RMS {result.rms:.3f} mag"
         + (f", extra scatter {result.scatter:.3f} mag." if result.scatter else ".")
     )
+    if result.occultations:
+        lines.append(f"Its limb has {result.occultations}.")
     held = [f"{name} = {value:g}" for name, value in result.fixed.items()]
     priors = [f"{name} {prior}" for name, prior in result.priors.items()]
     lines += [
@@ -111,7 +113,13 @@ def model_table(result: Fit) -> Table:
         )
         for name, fit in result.models.items()
     ]
-    return ("model", "χ²", "dof", "RMS", "ΔBIC", "period, h", "its own density, kg/m³"), rows
+    header = "model", "χ²", "dof", "RMS", "ΔBIC", "period, h", "its own density, kg/m³"
+    if not result.occultations:
+        return header, rows
+    sized = [(fit.parameters["diameter"], fit.occultations) for fit in result.models.values()]
+    cells = [(f"{size.value:.4g}", f"{chords.rms:.2g}" if chords else "") for size, chords in sized]
+    rows = [(*row[:4], *more, row[-1]) for row, more in zip(rows, cells, strict=True)]
+    return (*header[:4], "diameter, km", "chords' RMS, km", header[-1]), rows
 
 
 def season_table(result: Fit) -> Table:

@@ -13,6 +13,7 @@ from pyroche.errors import InputError
 from pyroche.native.figure import Basis, Series, require_tiling_room
 from pyroche.native.render import tile_body
 from pyroche.shapes.mesh import DEFAULT_TILES, Mesh, checked_tiles, joined, length_unit, shape_html
+from pyroche.shapes.tilings import Tiling
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,11 @@ class EllipsoidPair:
         names = ("a1", "b1", "c1", "a2", "b2", "c2", "separation", "gap")
         values = (*self.primary.axes, *self.secondary.axes, self.separation, self.gap)
         return _html(self, "Pair of ellipsoids", dict(zip(names, values, strict=True)))
+
+
+def unit_sphere(tiles: int = 1280) -> Tiling:
+    """Return a tiling with the unit sphere's volume."""
+    return Tiling(*_tiled_sphere(tiles))
 
 
 def _html(shape: Ellipsoid | EllipsoidPair, title: str, lengths: dict[str, float]) -> str:

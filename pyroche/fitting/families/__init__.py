@@ -5,6 +5,7 @@ from pyroche.fitting.families.binary import Binary
 from pyroche.fitting.families.convex import Convex
 from pyroche.fitting.families.dumbbell import Dumbbells
 from pyroche.fitting.families.ellipsoid import FreeEllipsoid
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.families.jacobi import Jacobi
 from pyroche.fitting.families.lobes import FreeLobes
 from pyroche.fitting.families.moon import Moon
@@ -13,7 +14,7 @@ from pyroche.fitting.families.roche import Roche
 # The rigid families, which are compared with one another.
 FAMILIES: dict[str, type[Family]] = {
     family.name: family
-    for family in (Binary, Roche, Jacobi, FreeEllipsoid, Dumbbells, FreeLobes, Convex)
+    for family in (Binary, Roche, Jacobi, FreeEllipsoid, Dumbbells, FreeLobes, Convex, FreeShape)
 }
 
 

@@ -17,11 +17,12 @@ from pyroche.light.derivatives import hapke_derivatives, mixed_derivatives, rota
 from pyroche.light.fluxes import hapke_fluxes, mixable_fluxes
 from pyroche.light.views import Views
 from pyroche.shapes.mesh import Mesh, Shape
+from pyroche.shapes.tilings import Tiling
 
 Estimates = Mapping[str, Estimate]
 
 _STRESS_TILES = 320
-_VOLUME_TILES = 1280
+_VOLUME_TILES = _LIMB_TILES = 1280
 
 
 class Symmetry(NamedTuple):
@@ -142,6 +143,8 @@ class Family(ABC):
         The side that the family takes in a verdict.
     free_form
         Whether it can follow a real body's lumps, which the others leave in their residuals.
+    relief_length
+        In radii: the size of the features that it cannot follow, and leaves in chords' residuals.
     approximate
         Whether it only approximates another family, and so is never preferred or judged against.
     fluid
@@ -159,6 +162,7 @@ class Family(ABC):
     name: ClassVar[str]
     two_lobed: ClassVar[bool]
     free_form: ClassVar[bool] = False
+    relief_length: ClassVar[float] = 0.4
     approximate: ClassVar[bool] = False
     fluid: ClassVar[bool] = False
     rigid: ClassVar[bool] = True
@@ -213,6 +217,15 @@ class Family(ABC):
         """Return bodies that are not rigid, in the turning frame, with one view for each day."""
         return self.body(values, tiles)
 
+    def tiling(self, values: Values) -> Tiling:
+        """Return the surface whose limb chords meet. The whole has the unit sphere's volume."""
+        mesh = self.shape(values).mesh(_LIMB_TILES)
+        return Tiling(mesh.vertices / math.cbrt(self.volume(values)), mesh.triangles)
+
+    def moving_tiling(self, values: Values, motion: Motion) -> Tiling:
+        """Return the same for bodies that are not rigid, in the turning frame, on one day."""
+        return self.tiling(values)
+
     def stability(self, values: Values) -> Stability:
         """Return the spins at which the shape can stand."""
         mesh = self.shape(values).mesh(_STRESS_TILES)
@@ -242,6 +255,10 @@ class Family(ABC):
         The triangles are held. One pass of the renderer then gives the whole Jacobian, the spin's
         part too, in place of one rendering for each parameter.
         """
+        return None
+
+    def tiling_motions(self, values: Values) -> Floats | None:
+        """Return the derivatives of the vertices of `tiling`, as (parameter, vertex, 3)."""
         return None
 
     def flux_derivatives(

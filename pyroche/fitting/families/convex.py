@@ -21,8 +21,11 @@ from pyroche.fitting.priors import Normal
 from pyroche.geophysics.stability import Stability, mesh_stability
 from pyroche.light.views import Views
 from pyroche.native import forward
+from pyroche.shapes.harmonics import all_terms, harmonics_at
 from pyroche.shapes.mesh import Mesh
 from pyroche.shapes.minkowski import convex_polyhedron
+from pyroche.shapes.support import SupportSeries
+from pyroche.shapes.tilings import Tiling
 
 DEGREE = 6
 # Of each coefficient, for harmonics of unit mean square.
@@ -30,7 +33,7 @@ PRIOR_WIDTH = 0.15
 
 # As (degree, order), with sines at negative orders. Degree 1 is set by the surface's having to
 # close. The stretch and the phase stand for all of degree 2 but the two tilts.
-_TERMS = ((2, -1), (2, 1), *((n, m) for n in range(3, DEGREE + 1) for m in range(-n, n + 1)))
+_TERMS = ((2, -1), (2, 1), *all_terms(3, DEGREE))
 _MESH_FACETS, _STRESS_FACETS = 512, 96
 _VIEWS_AT_ONCE = 256  # whose light stays in the processor's cache
 
@@ -97,6 +100,24 @@ class Convex(Family):
         terms = zip(_TERMS, values[2:], strict=True)
         return *values[:2], *(-x if (n + m) % 2 else x for (n, m), x in terms)
 
+    def tiling(self, values: Values) -> Tiling:
+        """Return a smooth surface, which is far quicker to find than the polyhedron."""
+        surface = _support().tiling(_support_series(values[2:]))
+        return surface._replace(vertices=surface.vertices * _axes(values)).with_unit_volume()
+
+    def tiling_motions(self, values: Values) -> Floats:
+        """Return the derivatives of its vertices."""
+        series, areas = _support_series(values[2:]), _curvature_function(values[2:])
+        changes = _log_area_derivatives(values[2:], _MESH_FACETS) * areas[:, None]
+        surface, axes = _support().tiling(series), _axes(values)
+        stretches = np.array([[0, 1, 1], [0, 0, 1]]) / np.array(values[:2])[:, None]
+        motions = [
+            stretches[:, None] * surface.vertices,
+            _support().motions(areas, series, changes),
+        ]
+        stretched = surface._replace(vertices=surface.vertices * axes)
+        return stretched.at_unit_volume(np.concatenate(motions) * axes)
+
     def stability(self, values: Values) -> Stability:
         """Return the stability of a coarser polyhedron."""
         return mesh_stability(*_polyhedron(values, _STRESS_FACETS, 0.02))
@@ -118,10 +139,7 @@ class Convex(Family):
     ) -> FluxDerivatives:
         """Return the derivatives by the series' coefficients, in which only the areas change."""
         body, count = self.body(values, tiles), _facet_count(tiles)
-        (normals, harmonics), areas = _lattice(count), _areas(values[2:], count)
-        weighted = normals.T * areas
-        logs = harmonics - normals @ np.linalg.solve(weighted @ normals, weighted @ harmonics)
-        changes = (logs - areas @ logs / areas.sum()) * body.areas[:, None]
+        changes = _log_area_derivatives(values[2:], count) * body.areas[:, None]
         rows = np.empty((len(views.observers), len(_TERMS)))
         for first in range(0, len(rows), _VIEWS_AT_ONCE):
             part = slice(first, first + _VIEWS_AT_ONCE)
@@ -161,19 +179,33 @@ def _areas(coefficients: Values, count: int) -> Floats:
     return np.asarray(areas * (4 * np.pi / areas.sum()))
 
 
+def _log_area_derivatives(coefficients: Values, count: int) -> Floats:
+    """Return the derivatives of the logarithms of those areas, as (facet, coefficient)."""
+    (normals, harmonics), areas = _lattice(count), _areas(coefficients, count)
+    weighted = normals.T * areas
+    logs = harmonics - normals @ np.linalg.solve(weighted @ normals, weighted @ harmonics)
+    return np.asarray(logs - areas @ logs / areas.sum())
+
+
+def _curvature_function(coefficients: Values) -> Floats:
+    return _areas(coefficients, _MESH_FACETS) * (_MESH_FACETS / (4 * np.pi))
+
+
+@functools.lru_cache(16)
+def _support_series(coefficients: Values) -> Floats:
+    return _support().solve(_curvature_function(coefficients))
+
+
+@functools.cache
+def _support() -> SupportSeries:
+    return SupportSeries(_lattice(_MESH_FACETS)[0])
+
+
 @functools.lru_cache(8)
 def _lattice(count: int) -> tuple[Floats, Floats]:
     """Return evenly spread directions, and the harmonics there."""
     normals = np.asfortranarray(even_directions(count))
-    x, y, z = normals.T
-    columns = []
-    for degree, order in _TERMS:
-        m = abs(order)
-        norm = (2 * degree + 1) * (1 + (m > 0)) / math.perm(degree + m, 2 * m)
-        around = (x + 1j * y) ** m
-        along = np.polynomial.Legendre.basis(degree).deriv(m)(z)
-        columns.append(math.sqrt(norm) * along * (around.imag if order < 0 else around.real))
-    return normals, np.column_stack(columns)
+    return normals, harmonics_at(normals, _TERMS)
 
 
 def even_directions(count: int) -> Floats:

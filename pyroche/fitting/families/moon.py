@@ -22,8 +22,9 @@ from pyroche.fitting.priors import Normal
 from pyroche.light.mutual_events import COARSE_SLICES, FINE_SLICES
 from pyroche.light.views import Views, turned
 from pyroche.native.forward import moon_fluxes
-from pyroche.shapes.ellipsoids import Ellipsoid, EllipsoidPair
+from pyroche.shapes.ellipsoids import Ellipsoid, EllipsoidPair, unit_sphere
 from pyroche.shapes.moons import MOST_ECCENTRICITY, Bodies, Orbit
+from pyroche.shapes.tilings import Tiling
 
 ORBITAL_PERIOD = Quantity(
     "orbital_period", 0.1, 1e5, unit="h", meaning="of the moon; sidereal if the pole is fitted"
@@ -220,6 +221,16 @@ class Moon(Family):
         """Return the bodies in their orbit."""
         slices = min(max(tiles // _TILES_A_SLICE, COARSE_SLICES), FINE_SLICES)
         return _Orbiting(MoonValues(*values), slices, motion)
+
+    def moving_tiling(self, values: Values, motion: Motion) -> Tiling:
+        """Return the two bodies, with the moon where its orbit has it."""
+        moon, sphere = MoonValues(*values), unit_sphere()
+        # Any drift of the period turns the moon's frame against the evenly turning one.
+        places, axes = moon.in_orbit(Views(np.eye(3), np.eye(3)), motion)
+        primary, secondary = (sphere.vertices * row for row in moon.bodies.axes)
+        vertices = np.vstack([primary, secondary + moon.separation * places]) @ axes.observers.T
+        triangles = np.vstack([sphere.triangles, sphere.triangles + len(primary)])
+        return Tiling(vertices / math.cbrt(self.volume(values)), triangles)
 
     def flux_derivatives(
         self, values: Values, tiles: int, views: Views, surface: Surface

@@ -9,6 +9,7 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.families.base import Family
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.inference.intervals import widened
 from pyroche.fitting.inference.profiles import CAREFUL, QUICK, Profile
 from pyroche.fitting.inference.verdict import Comparison
@@ -72,6 +73,15 @@ class AllowedShapes:
         minima = self.minima(name)
         return [s for s in minima.solutions if s.misfit <= minima.best.misfit + ALLOWED_SIGMAS**2]
 
+    @property
+    def has_gap(self) -> bool:
+        """Whether a detached pair leads by far more than a verdict needs."""
+        comparison = self.comparison
+        if comparison.pair is None or comparison.verdict != "binary":
+            return False
+        best = Candidate.of(self._joint.best(comparison.pair))
+        return comparison.evidence > _DETACHED and best.orbit is not None
+
     @functools.cached_property
     def are_detached(self) -> bool:
         """Whether every shape that the data allow is of two bodies that do not touch."""
@@ -92,7 +102,7 @@ class AllowedShapes:
         """
         joint = self._joint
         found = max(joint.noise.inflation, joint.qualities[name].inflation)
-        for free in joint.minima:
+        for free in self.comparison.names:
             if FAMILIES[free].free_form:
                 terms = max(self._more_parameters(free, name), _LEAST_TERMS)
                 found = max(found, joint.noise.inflation * joint.delta_chi2(name, free) / terms)
@@ -108,9 +118,10 @@ class AllowedShapes:
         A free body takes up lumps that a smooth one cannot, so its better fit rules out none: the
         smooth families are judged against one another. No light curve shows that a body is fluid,
         so solid lobes stay as long as any lobes do. Single bodies stay unless a detached pair leads
-        by far more than a verdict needs, since the neck of a contact binary may be shallow.
+        by far more than a verdict needs, since the neck of a contact binary may be shallow; or
+        unless chords show the neck.
         """
-        comparison, every = self.comparison, list(self._joint.minima)
+        comparison, every = self.comparison, self.comparison.names
         kept = set(every)
         if judges := [name for name in comparison.scores if not FAMILIES[name].free_form]:
             judge = min(judges, key=lambda name: self._joint.best(name).misfit)
@@ -118,9 +129,10 @@ class AllowedShapes:
         pairs = {name for name in every if FAMILIES[name].two_lobed}
         if comparison.pair and comparison.verdict == "binary":
             kept.add(comparison.pair)
-            best = Candidate.of(self._joint.best(comparison.pair))
-            if comparison.evidence > _DETACHED and best.orbit is not None:
+            if self.has_gap:
                 kept &= pairs
+            elif comparison.neck_is_seen:
+                kept &= {*pairs, FreeShape.name}
         if kept & pairs:
             kept |= {name for name in pairs if not FAMILIES[name].fluid}
         return [name for name in every if name in kept]

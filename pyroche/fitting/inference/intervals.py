@@ -27,6 +27,7 @@ from pyroche.native.threads import parallel_map
 
 _LOWER = 0.3  # in χ²: a point that is so far under the best fit takes its place
 _MOST_TRACES = 4
+_SLIGHT = 1.5  # a rise of the noise scale that moves a fit by less than a linear interval shows
 _ON_A_BOUND = 0.8  # of the rise that was wanted: an extreme that falls shorter has met a bound
 
 
@@ -81,7 +82,10 @@ def widened(minima: Minima, inflation: float) -> Minima:
         return minima
     restated = parallel_map(lambda s: s.with_inflation(inflation), minima.solutions)
     best, *others = sorted(restated, key=by_misfit)
-    if best.misfit > best.photometric_misfit:
+    slight = (
+        best.model.is_linearised and inflation < _SLIGHT * minima.best.model.photometry.inflation
+    )
+    if best.misfit > best.photometric_misfit and not slight:
         best = refined(best)
     mirror = minima.mirror and minima.mirror.with_inflation(inflation)
     return replace(minima, solutions=[best, *others], mirror=mirror)
@@ -112,7 +116,8 @@ def confidence_region(minima: Minima) -> Region:
 def confidence_boundary(best: Solution, delta_chi2: float) -> tuple[list[Floats], Solution]:
     """Return vectors where the misfit is `delta_chi2` above the best's, and the lowest one met."""
     model, constraints = best.model, best.model.constraints
-    profile = Profile(proxy := proxy_of(best), delta_chi2)
+    proxy = best if model.is_linearised else proxy_of(best)
+    profile = Profile(proxy, delta_chi2)
 
     def along_parameter(task: tuple[int, int]) -> tuple[Floats, Solution]:
         index, sign = task

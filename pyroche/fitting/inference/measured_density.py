@@ -5,8 +5,10 @@ from collections.abc import Callable
 
 from pyroche.fitting.estimates import Estimate, MeasuredDensity
 from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.inference.allowed_shapes import AllowedShapes
 from pyroche.fitting.inference.intervals import Region
+from pyroche.fitting.inference.size_errors import with_size_error
 from pyroche.fitting.model.sizes import DIAMETER, MASS
 from pyroche.fitting.parameters import DENSITY
 from pyroche.fitting.priors import Prior
@@ -26,7 +28,8 @@ def measured_density(
     allowed: AllowedShapes, region: Callable[[str], Region]
 ) -> MeasuredDensity | None:
     """Return the density, the narrower if there are two. `region` gives a family's intervals."""
-    scores, given = allowed.comparison.scores, allowed.comparison.joint.setup.settings.constraints
+    joint = allowed.comparison.joint
+    scores, given = allowed.comparison.scores, joint.setup.settings.constraints
     # A fluid figure's density rests on its having no strength.
     solid = sorted((name for name in scores if not FAMILIES[name].fluid), key=scores.__getitem__)
     names, found = [name for name in solid if name in allowed.names], []
@@ -35,6 +38,8 @@ def measured_density(
     if MASS.name in given and DIAMETER.name in given:  # which no shape enters, so any single serves
         singles = [name for name in solid if not FAMILIES[name].two_lobed]
         found.append(_by_mass([region(name) for name in singles[:1] or names]))
+    elif MASS.name in given and joint.setup.chords:
+        found.append(_by_chords(allowed, region, names))
     elif MASS.name in given and not allowed.are_detached:
         found.append(_by_mass([region(name) for name in names]))
     best = min(filter(None, found), key=lambda density: density.high / density.low, default=None)
@@ -67,6 +72,18 @@ def _by_orbit(regions: list[Region]) -> MeasuredDensity | None:
 def _by_mass(regions: list[Region]) -> MeasuredDensity | None:
     sized = (r for r in regions if not r.best.model.system.size.resting_on_density)
     found = _union([region.estimates for region in sized])
+    return MeasuredDensity(found.value, found.low, found.high, "mass") if found else None
+
+
+def _by_chords(
+    allowed: AllowedShapes, region: Callable[[str], Region], solid: list[str]
+) -> MeasuredDensity | None:
+    """Return the density of the free shape, or else of the best solid family, with a given mass."""
+    names = [FreeShape.name] if FreeShape.name in allowed.names else solid
+    if not names:
+        return None
+    own, joint = region(names[0]), allowed.comparison.joint
+    found = with_size_error(own.estimates, own.best.model, joint).get(DENSITY.name)
     return MeasuredDensity(found.value, found.low, found.high, "mass") if found else None
 
 

@@ -81,6 +81,12 @@ class Profile:
         ):
             return self._to_limit(quantity, best.vector, limit), best
 
+        if best.model.is_linearised:
+            linear = self._linear_extreme(gradient, width, self._normal)
+            return self._between(
+                best.vector, best.vector + self._covariance @ gradient / width, 1
+            ) if linear is None else linear, best
+
         start = best.vector + self._covariance @ gradient / width if farthest is None else farthest
         inside = farthest is None and self._constraints.allows(start)
         bounded = None if inside else self._linear_extreme(gradient, width, self._normal)

@@ -3,9 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from pyroche.base.arrays import Floats
+from pyroche.base.documents import Document
 from pyroche.fitting.model.parts import Parts, Step
 from pyroche.fitting.model.system import System
 from pyroche.fitting.parameters import Parameter, Values
@@ -19,13 +22,28 @@ class Trial(NamedTuple):
     values
         The same values as `parts`, by the parameters' names.
     quantities
-        Returns the derived quantities that this shape has, such as its `diameter`.
+        Returns the derived quantities that this shape has, such as its `diameter`. Given
+        other parts, it returns theirs.
     """
 
     system: System
     parts: Parts
     values: Mapping[str, float]
-    quantities: Callable[[], Mapping[str, float]]
+    quantities: Callable[..., Mapping[str, float]]
+
+
+class OtherData(NamedTuple):
+    """What all the other measurements say of a trial's free parameters, to first order.
+
+    Attributes
+    ----------
+    change
+        From the trial to their own best fit.
+    """
+
+    steps: Sequence[Step]
+    change: Floats
+    covariance: Floats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +60,8 @@ class Measurement(ABC):
         Whether it depends on the size in km, which every family then gets as a parameter.
     is_prior
         Whether it is known before the data, and so belongs to the prior in a Bayes factor.
+    fits_noise
+        Whether it has a noise model of its own, which each solution fits by `with_noise_of`.
     inflation
         The noise scale: how much its χ² overstates the evidence. The model divides by it.
     """
@@ -50,6 +70,7 @@ class Measurement(ABC):
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     needs_size: ClassVar[bool] = False
     is_prior: ClassVar[bool] = False
+    fits_noise: ClassVar[bool] = False
     inflation: float = 1.0
 
     @abstractmethod
@@ -63,3 +84,20 @@ class Measurement(ABC):
     def start(self) -> Values:
         """Return the values of its own parameters from which a fit starts."""
         return (0.0,) * len(self.parameters)
+
+    def with_noise_of(self, trial: Trial, others: OtherData) -> Self:
+        """Return the measurement with its likeliest noise near a trial; or itself, if settled."""
+        return self
+
+    def noise_document(self) -> Document:
+        """Return the saved form of that noise."""
+        return {}
+
+    def with_saved_noise(self, saved: Document) -> Self:
+        """Return the measurement with the noise that was saved."""
+        return self
+
+
+def gaussian_misfit(values: Floats, covariance: Floats) -> float:
+    """Return −2 ln(likelihood) of values whose mean is zero, but for a constant."""
+    return float(values @ np.linalg.solve(covariance, values) + np.linalg.slogdet(covariance)[1])

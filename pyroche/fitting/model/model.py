@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyroche.base.arrays import Booleans, Floats
+from pyroche.base.documents import Document
 from pyroche.fitting.families.base import Family
 from pyroche.fitting.measurements.base import Measurement, Trial
 from pyroche.fitting.measurements.orbits import OrbitPrior
@@ -112,6 +113,14 @@ class Model:
         return replace(self.data, mag=mag, slope=None if self.data.shows_slope else 0.0)
 
     @property
+    def is_linearised(self) -> bool:
+        """Whether intervals come from the Jacobian at the best fit, with no search along them.
+
+        A noise that was fitted at the best fit is known too roughly to repay such a search.
+        """
+        return any(other.fits_noise for other in self.others)
+
+    @property
     def lacks_phase_curve(self) -> bool:
         """Whether nothing but the two linear scattering laws dims the body with phase angle."""
         has_curve = self.system.phase_law.parameters or self.system.scattering.has_surge
@@ -122,6 +131,15 @@ class Model:
         model = replace(self, photometry=replace(self.photometry, **changes))
         vars(model)["layout"] = self.layout
         return model
+
+    def noise_documents(self) -> dict[str, Document]:
+        """Return the saved form of each noise that a measurement has fitted for itself."""
+        return {m.name: m.noise_document() for m in self.others if m.fits_noise}
+
+    def with_saved_noise(self, saved: Mapping[str, Document]) -> "Model":
+        """Return the model with those noises."""
+        others = (m.with_saved_noise(saved[m.name]) if m.fits_noise else m for m in self.others)
+        return replace(self, others=tuple(others))
 
     def at_period(self, period: float) -> "Model":
         """Return the model whose drift is counted from this period."""
@@ -156,9 +174,18 @@ class Model:
         turns = np.rint((vector - other) / cycles)
         return np.asarray(vector - np.nan_to_num(cycles, posinf=0) * turns)
 
+    def trial(self, vector: Floats) -> Trial:
+        """Return what a measurement is given of a vector."""
+
+        def quantities(other: Parts | None = None) -> dict[str, float]:
+            return self._defined_quantities(self.layout.vector(other) if other else vector)
+
+        values = dict(zip(self.layout.names, vector.tolist(), strict=True))
+        return Trial(self.system, self.parts(vector), values, quantities)
+
     def residuals(self, vector: Floats) -> ByMeasurement:
         """Return the numbers whose sum of squares is minimised."""
-        trial = self._trial(vector)
+        trial = self.trial(vector)
         return {m.name: m.residuals(trial) / math.sqrt(m.inflation) for m in self.measurements}
 
     def misfit(self, vector: Floats) -> float:
@@ -178,7 +205,7 @@ class Model:
     def jacobians(self, vector: Floats, free: Booleans | None = None) -> ByMeasurement:
         """Return the derivatives of `residuals`, as (residual, free parameter)."""
         free = self.constraints.free if free is None else free
-        trial, steps, found = self._trial(vector), self.steps(vector, free), {}
+        trial, steps, found = self.trial(vector), self.steps(vector, free), {}
         for measurement in self.measurements:
             slopes = measurement.jacobian(trial, steps)
             if slopes is None:
@@ -231,13 +258,8 @@ class Model:
         undefined = self.system.undefined(self.parts(vector))
         return {n: value for n, value in self.quantities(vector).items() if n not in undefined}
 
-    def _trial(self, vector: Floats) -> Trial:
-        values = dict(zip(self.layout.names, vector.tolist(), strict=True))
-        quantities = functools.partial(self._defined_quantities, vector)
-        return Trial(self.system, self.parts(vector), values, quantities)
-
     def _differences(self, measurement: Measurement, vector: Floats, free: Booleans) -> Floats:
         def residuals(at: Floats) -> Floats:
-            return measurement.residuals(self._trial(at))
+            return measurement.residuals(self.trial(at))
 
         return self.constraints.derivatives(residuals, vector, free)[:, free]

@@ -1,13 +1,19 @@
 """From reduced photometry and the settings to a model of each family."""
 
+import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyroche.errors import InputError
+from pyroche.fitting.chords.placement import Event
 from pyroche.fitting.families import every_family
+from pyroche.fitting.families.base import Family
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.measurements.base import Measurement
+from pyroche.fitting.measurements.chords import Chords
 from pyroche.fitting.measurements.photometry import LightCurves
+from pyroche.fitting.measurements.roughness import Roughness
 from pyroche.fitting.model import phase_laws
 from pyroche.fitting.model.geometry import view_swing
 from pyroche.fitting.model.model import Model
@@ -41,7 +47,9 @@ class Setup:
     reduced : Photometry
     data : Observations
     others : tuple of Measurement
-        Any data besides the photometry.
+        Any data besides the photometry and the chords.
+    chords : Chords or None
+        Before their noise is known.
     brightness : Brightness or None
         None unless the photometry can tie a size to an albedo.
     """
@@ -62,6 +70,7 @@ class Setup:
         self._phase_law, slope = self._phase_law_and_slope()
         self.data = replace(self.data, slope=slope)
         self.period_range = settings.period_range(pole)
+        self.chords = self._chords()
 
     def model(self, family: str, period: float) -> Model:
         """Return a family's model, with those constraints whose names it has."""
@@ -76,16 +85,25 @@ class Setup:
 
     def completed(self, model: Model) -> Model:
         """Return a search's model with all the points, the other measurements and the size."""
+        others = model.others or self._others_for(model.family)
         size = choose_size(
             model.family,
             model.layout.quantities(model.layout.example),
             self.settings.constraints,
             self.settings.albedo,
             self.brightness,
-            is_measured=any(other.needs_size for other in self.others),
+            is_measured=any(other.needs_size for other in others),
         )
         system = model.system if size == model.system.size else replace(model.system, size=size)
-        return self.constrained(Model(system, LightCurves(self.data), self.others))
+        if self.chords and not system.spin.is_resolved:
+            system = replace(system, spin=replace(system.spin, is_resolved=True))
+        return self.constrained(Model(system, LightCurves(self.data), others))
+
+    def without_chords(self) -> "Setup":
+        """Return the same, with no occultations."""
+        bare = copy.copy(self)
+        bare.chords = None
+        return bare
 
     def constrainable(self, model: Model) -> dict[str, Quantity]:
         """Return what can be fixed or given a prior in a model, by name."""
@@ -105,6 +123,18 @@ class Setup:
         known = self.constrainable(model)
         priors = {n: p for n, p in given.items() if n in known and (p.soft or n not in applied)}
         return replace(model, priors=priors)
+
+    def _others_for(self, family: Family) -> tuple[Measurement, ...]:
+        others = (*self.others, self.chords) if self.chords else self.others
+        return (*others, Roughness()) if isinstance(family, FreeShape) else others
+
+    def _chords(self) -> Chords | None:
+        """Return the occultations that have a chord, without which the body cannot be placed."""
+        if self.settings.occultations is None:
+            return None
+        pole, period_is_fitted = self.choices.pole, self.period_range is not None
+        seen = (event for event in self.settings.occultations if not event.miss.all())
+        return Chords.of([Event.of(event, self.reduced, pole, period_is_fitted) for event in seen])
 
     def _chosen_phase_law(self) -> str:
         settings, alpha = self.settings, self.data.geometry.alpha

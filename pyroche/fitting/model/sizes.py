@@ -129,6 +129,16 @@ class Size:
             return () if has_mass else tuple(q.name for q in (DENSITY, MASS, *_MASSES))
         return tuple(q.name for q in (DENSITY, *SIZES) if not (has_mass and q is MASS))
 
+    def own_diameter(self, values: Values) -> float | None:
+        """Return the diameter, if it is one of the parameters."""
+        return math.exp(values[0]) if self._has(_LN_DIAMETER) else None
+
+    def with_diameter(self, diameter: float | None) -> Values:
+        """Return the starting values, with this diameter if that is one of the parameters."""
+        if diameter and self._has(_LN_DIAMETER):
+            return math.log(diameter), *self.start[1:]
+        return self.start
+
     def quantities(
         self,
         values: Values,

@@ -55,11 +55,14 @@ class Spin(ABC):
         The least and the most that the period may be; None if it is held.
     half_span
         Days from the epoch to the end of the data.
+    is_resolved
+        Whether the limb is seen, which tells a body from its mirror image.
     """
 
     period: float
     period_range: tuple[float, float] | None
     half_span: float
+    is_resolved: bool = False
 
     @abstractmethod
     def orientation(self, symmetry: Symmetry) -> tuple[Parameter, ...]:
@@ -102,7 +105,7 @@ class OneAspect(Spin):
 
     def orientation(self, symmetry: Symmetry) -> tuple[Parameter, ...]:
         """Return the aspect."""
-        return (replace(ASPECT, high=90) if symmetry.mirror_z else ASPECT,)
+        return (replace(ASPECT, high=90) if symmetry.mirror_z and not self.is_resolved else ASPECT,)
 
     def views(self, geometry: ObservingGeometry, orientation: Values, turns: Floats) -> Views:
         """Return views with the Sun and the observer equally far from the spin axis."""

@@ -32,6 +32,8 @@ _TYPICAL = MoonValues(size_ratio=0.3, separation=4.0)
 _SURFACE = np.array([0.85, 0.15])  # of the Lommel-Seeliger and Lambert laws
 _HOPEFUL = 0.45  # of the best fold's gain
 _WINDOW = 2.5  # on each side of a train's rate, in widths of its peak
+# On each side. A train that was seen too briefly for this cannot be linked to other seasons anyway.
+_MOST_RATES = 1500
 
 
 class Effort(NamedTuple):
@@ -147,6 +149,7 @@ class OrbitGrid:
         centre = train.rate + centred @ np.unwrap(lags, period=1) / (centred @ centred + 1e-300)
         reach = _WINDOW * train.width * train.rate / max(float(np.ptp(days)), 0.25)
         step = dips.step * train.rate / max(self._spin.half_span, 0.125)
+        step = max(step, reach / _MOST_RATES)
         count = int(reach / step) + 1
         shortest, longest = self._spin.period_range
         rates = np.clip(centre + step * np.arange(-count, count + 1), 48 / longest, 48 / shortest)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base import progress
+from pyroche.fitting.chords.search import with_chords
 from pyroche.fitting.families.moon import ECCENTRIC, MoonValues
 from pyroche.fitting.measurements.moon_photometry import (
     MoonLightCurves,
@@ -47,6 +48,20 @@ class Refined(NamedTuple):
 
 def refine(setup: Setup, orbits: Orbits) -> Refined:
     """Fit every parameter of those orbits that might become the best."""
+    found = _to_photometry(setup.without_chords(), orbits)
+    if setup.chords is None:
+        return found
+
+    def completed(model: Model) -> Model:
+        whole = moon_model(setup, model.spin.period, found.nuisance)
+        return replace(whole, photometry=model.photometry)
+
+    limit = found.solutions[0].misfit + _HOPELESS
+    near = [solution for solution in found.solutions if solution.misfit < limit][:_MOST_REFINED]
+    return found._replace(solutions=with_chords(near, completed))
+
+
+def _to_photometry(setup: Setup, orbits: Orbits) -> Refined:
     rough = [solution.parts for solution in orbits.solutions]
     circular = _settled(setup, orbits.solutions[0], orbits.rotation.period, rough, eccentric=False)
     asked = any(parameter.name in setup.settings.constraints for parameter in ECCENTRIC)

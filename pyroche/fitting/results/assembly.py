@@ -6,16 +6,20 @@ from typing import Any
 import numpy as np
 
 from pyroche.fitting.estimates import Estimate, MirrorPole, Posterior, ZeroPoint
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.forecasts.rivals import rivals_of
 from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.intervals import Region
+from pyroche.fitting.inference.necks import NECK_RATIO, Neck
 from pyroche.fitting.inference.pole_errors import with_shape_error
+from pyroche.fitting.inference.size_errors import with_size_error
 from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.results import assumptions, comparisons, warnings
 from pyroche.fitting.results.advice import advice
 from pyroche.fitting.results.aliases import aliases_of
 from pyroche.fitting.results.diagnosis import find_cause
 from pyroche.fitting.results.fit import Fit
+from pyroche.fitting.results.occultations import ChordFit, about_chords
 from pyroche.fitting.results.signal import has_signal
 from pyroche.fitting.results.state import FitState
 from pyroche.fitting.search.joint_fit import JointFit
@@ -31,9 +35,11 @@ def assemble(
     """Return one family's result, with what all the families say if they were compared."""
     setup, best, model = joint.setup, region.best, region.best.model
     name, reduced, quality = model.family.name, setup.reduced, assess(best)
-    parameters = region.estimates
+    parameters = with_size_error(region.estimates, model, joint)
     if conclusions:
         parameters = with_shape_error(parameters, best, conclusions.comparison)
+    if name == FreeShape.name:
+        parameters = parameters | {NECK_RATIO: Neck.of(joint.free_forms[0].solution).ratio}
     aliases, signal = aliases_of(region, quality), has_signal(best, quality)
     cause = find_cause(best, quality, signal, joint)
     state = FitState.of(setup, region, [(*g.pole, g.chi2) for g in joint.minima[name].pole_guesses])
@@ -58,6 +64,7 @@ def assemble(
         warnings=(
             *([advice(cause, quality, reduced)] if cause else ()),
             *(doubts if signal else ()),
+            *about_chords(best, setup),
             *assumptions.about_aspect(setup),
             *assumptions.about_brightness(model, setup),
             *reduced.warnings,
@@ -93,6 +100,7 @@ def described(setup: Setup, region: Region, quality: Quality) -> dict[str, Any]:
         "epoch": model.data.epoch - turn * best.parts.period / 24,
         "zero_points": tuple(map(ZeroPoint, bands, zero_points)),
         "mirror_pole": _mirror_pole(region),
+        "occultations": ChordFit._of(best),
     }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from pyroche.fitting.estimates import BASES, Estimate
 from pyroche.fitting.families import FAMILIES
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.convexity import FACETS
 from pyroche.fitting.inference.verdict import DECISIVE, Comparison
@@ -21,6 +22,11 @@ def criterion(comparison: Comparison) -> str:
     pair, single, evidence = comparison.pair, comparison.single, comparison.evidence
     if pair is None or single is None:
         return "Two lobes are not shown, since the constraints leave one kind of shape."
+    if (neck := comparison.neck) and comparison.neck_is_seen:
+        return (
+            f"Two lobes are seen: the free shape that fits the chords has a neck, "
+            f"{neck.ratio.value:.2f} times as wide as its smaller lobe, and no rock fits as well."
+        )
     if comparison.two_lobes == "proved":
         return (
             f"Two lobes are needed: of all convex bodies with {FACETS} facets, at the spin axes "
@@ -31,6 +37,8 @@ def criterion(comparison: Comparison) -> str:
         reason = "likely: they fit far better than any ordinary rock, though an odd one could"
     elif comparison.verdict == "single":
         reason = "not shown: one body fits far better"
+    elif evidence > DECISIVE and neck and not neck.is_clear:
+        reason = "not shown: they fit better, but the shape that fits the chords has no clear neck"
     elif evidence > DECISIVE:
         reason = "not shown: they fit better, but too little of the turn is covered to trust that"
     elif evidence > _NOTABLE:
@@ -54,7 +62,7 @@ def about_other_kind(name: str, comparison: Comparison) -> list[str]:
             f"one body {standing} (--model {comparison.single}): this model's values hold only "
             "if there are two lobes, while the density range covers both kinds"
         ]
-    if not FAMILIES[name].two_lobed and comparison.verdict == "binary":
+    if name != FreeShape.name and not FAMILIES[name].two_lobed and comparison.verdict == "binary":
         return [f"two lobes fit far better than one body (--model {comparison.pair})"]
     return []
 

@@ -29,6 +29,7 @@ from pyroche.fitting.families import every_family
 from pyroche.fitting.results import entries, migration
 from pyroche.fitting.results.assumptions import largest
 from pyroche.fitting.results.observables import observables, unit_of
+from pyroche.fitting.results.occultations import ChordFit
 from pyroche.fitting.results.planning import Plan, plan
 from pyroche.fitting.results.prediction import Prediction, predict
 from pyroche.fitting.results.predictor import Predictor, checked_dates
@@ -57,6 +58,8 @@ class Fit:
         alone give. There are none where a moon's events give the density.
     second_period : SecondPeriod or None
         A moon's orbital period, or any other that the data show besides the fit's own.
+    occultations : ChordFit or None
+        How well the model meets the chords, if there are any.
     parameters : dict of str to Estimate
         Best values with 68 % intervals. docs/fitting.md lists the names and units.
     points, dof : int
@@ -138,6 +141,7 @@ class Fit:
     density_bounds: tuple[DensityBound, ...] = ()
     measured_density: MeasuredDensity | None = None
     second_period: SecondPeriod | None = None
+    occultations: ChordFit | None = None
     posterior: Posterior | None = None
     verdict: str | None = None
     two_lobes: str | None = None
@@ -269,7 +273,7 @@ class Fit:
         predictor = Predictor.of(self._state, draws, dates, ephemeris, band)
         for text in predictor.assumptions(np.unique(dates)):
             warnings.warn(text, PyrocheWarning, stacklevel=4)
-        return predict(predictor, dates)
+        return replace(predict(predictor, dates), _diameter=self.parameters.get("diameter"))
 
     @memory_for("make the plan")
     @progress.working("planning")
@@ -313,6 +317,7 @@ class Fit:
         body = plain | {
             "measured_density": self.measured_density and asdict(self.measured_density),
             "second_period": self.second_period and asdict(self.second_period),
+            "occultations": self.occultations and self.occultations._document(),
             "density_range": self.density_range and asdict(self.density_range),
             "density_bounds": [asdict(bound) for bound in self.density_bounds],
             "parameters": {name: value._document() for name, value in self.parameters.items()},
@@ -348,7 +353,7 @@ class Fit:
         if self.preferred not in (None, self.model):
             verdict += f", preferred={self.preferred!r}"
         head = f"Fit(model={self.model!r}{verdict}, chi2={self.chi2:.1f}, dof={self.dof})"
-        leading = ("measured_density", "density_range", "second_period")
+        leading = ("measured_density", "density_range", "second_period", "occultations")
         shown = {name: value for name in leading if (value := getattr(self, name))}
         rows = [f"  {name:<17} {value}" for name, value in (shown | self.parameters).items()]
         return "\n".join([head, *rows, *(f"  warning: {text}" for text in self.warnings)])
@@ -423,6 +428,7 @@ def from_document(document: Document, source: Document | None = None) -> Fit:
         preferred=checks.choice("preferred", document["preferred"], models) if models else None,
         measured_density=measured and MeasuredDensity(**measured),
         second_period=second and SecondPeriod(**second),
+        occultations=(chords := document["occultations"]) and ChordFit._read(chords),
         _saved_observables=seen,
         models={n: from_document(d, d.get("input", source)) for n, d in models.items()},
     )

@@ -58,11 +58,12 @@ def _from_format_1(document: Document) -> Document:
 def _from_format_2(document: Document) -> Document:
     """Return a fit of format 2 in format 3.
 
-    Format 2 had no measured density, no second period and no rivals for a forecast. It gave the
+    Format 2 had no measured density, second period, chords or rivals for a forecast. It gave the
     noise scale as the Δχ² of the boundary.
     """
     state = document["state"]
     added = {"inflation": state["delta_chi2"], "quick": state["tiles"] < _FIRST_SMOOTH_TILES}
-    added["rivals"] = []
+    added |= {"rivals": [], "noise": {}}
     lacking: Document = {"measured_density": None, "second_period": None, "density_bounds": []}
+    lacking["occultations"] = None
     return document | lacking | {"preferred": document["model"], "state": state | added}

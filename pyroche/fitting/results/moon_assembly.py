@@ -14,6 +14,7 @@ from pyroche.fitting.results import assumptions, moon_findings, warnings
 from pyroche.fitting.results.aliases import RIVAL_CHI2, relation
 from pyroche.fitting.results.assembly import described
 from pyroche.fitting.results.fit import Fit
+from pyroche.fitting.results.occultations import about_chords
 from pyroche.fitting.results.state import FitState
 from pyroche.fitting.search.quality import assess
 from pyroche.fitting.search.solutions import distinct, same_period
@@ -47,6 +48,7 @@ def assemble_moon(discovery: Discovery, posterior: Posterior | None = None) -> F
         warnings=(
             *moon_findings.about_moon(moon, aliases if moon.has_events else ()),
             *(doubts if moon.has_events else ()),
+            *about_chords(best, setup),
             *assumptions.about_brightness(best.model, setup),
             *setup.reduced.warnings,
             *warnings.about_posterior(posterior),

@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pyroche.base import notebook, progress
+from pyroche.base import checks, notebook, progress
 from pyroche.base.arrays import Floats, frozen
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.events import MutualEvent, coming_events
 from pyroche.fitting.results.observables import middle_of_minimum
+from pyroche.fitting.results.outlines import Outline, outline_at
 from pyroche.fitting.results.predictor import Predictor
+from pyroche.native.threads import serial_blas
 
 MOST_TURNS = 100  # whose minima are listed
 
@@ -76,6 +78,7 @@ class Prediction:
     band: str
     interval: str
     _predictor: Predictor = field(repr=False)
+    _diameter: Estimate | None = field(default=None, repr=False)
 
     @functools.cached_property
     def amplitude(self) -> Estimate:
@@ -125,6 +128,27 @@ class Prediction:
         first, last = self._window
         last = min(last, first + MOST_TURNS * self._predictor.days_a_turn)
         return coming_events(self._predictor, first, last)
+
+    @progress.working("finding the outline")
+    def outline(self, index: int = 0) -> Outline:
+        """Return the body's limb on the sky at one of the times, with its uncertainty.
+
+        The fit must have a size, and a pole or chords. The ephemeris must give directions.
+
+        Parameters
+        ----------
+        index : int
+            Into `time`.
+
+        Returns
+        -------
+        Outline
+        """
+        time = float(self.time[checks.integer("index", index, -len(self.time), len(self.time) - 1)])
+        with serial_blas():
+            return outline_at(
+                self._predictor.state, self._diameter, time, *self._predictor.view(time)
+            )
 
     @functools.cached_property
     def _curve(self) -> "Prediction | None":

@@ -189,6 +189,15 @@ class Predictor:
         """Return the geometry, and the magnitudes that the distances add."""
         return self._geometry(dates, self.state.choices.pole or self.kind == "forecast")
 
+    def view(self, date: float) -> tuple[float, Floats]:
+        """Return a date's days from the epoch at the body, and its ecliptic direction to us."""
+        dates = np.array([date])
+        if view_swing(self._blank_points(dates)) is None:
+            raise InputError("an outline needs an ephemeris with directions (--ephemeris)")
+        wanted = self._geometry(dates, with_directions=True)[0]
+        assert wanted.ecliptic is not None
+        return float(wanted.days[0]), wanted.ecliptic.observers[0]
+
     def _geometry(self, dates: Floats, with_directions: bool) -> tuple[ObservingGeometry, Floats]:
         held, fitted = np.clip(dates, *self.span), self._model.data
         blank = self._blank_points(held).reduced()

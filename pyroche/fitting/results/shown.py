@@ -5,6 +5,7 @@
 from typing import Protocol
 
 from pyroche.fitting.estimates import Alias, DensityBound, Estimate, MeasuredDensity, SecondPeriod
+from pyroche.fitting.results.occultations import ChordFit
 from pyroche.fitting.results.seasons import Season
 from pyroche.fitting.results.state import FitState
 from pyroche.geophysics.densities import DensityRange
@@ -27,6 +28,8 @@ class ShownFit(Protocol):
     def measured_density(self) -> MeasuredDensity | None: ...
     @property
     def second_period(self) -> SecondPeriod | None: ...
+    @property
+    def occultations(self) -> ChordFit | None: ...
     @property
     def density_bounds(self) -> tuple[DensityBound, ...]: ...
     @property

@@ -51,6 +51,7 @@ class FitState:
     vector: Floats
     boundary: Floats  # vectors on the boundary of the 68 % region
     pole_map: Floats  # rows of longitude, latitude and a χ²; empty without a pole
+    noise: dict[str, Document]  # what the other measurements have fitted of their own, by name
     nuisance: Nuisance | None = None  # a moon's linear terms
     rivals: tuple[Rival, ...] = ()  # of every family, if the families were compared
 
@@ -71,6 +72,7 @@ class FitState:
             vector=frozen(region.best.vector),
             boundary=frozen([*region.boundary, *_turned_to_boundary(region)]),
             pole_map=frozen(pole_map).reshape(-1, 3),
+            noise=model.noise_documents(),
         )
 
     def model(self) -> Model:
@@ -80,7 +82,7 @@ class FitState:
             model = moon_model(setup, self.period, self.nuisance)
         else:
             model = setup.model(self.family, self.period)
-        return model.with_photometry(
+        return model.with_saved_noise(self.noise).with_photometry(
             data=replace(setup.data, scatter=self.scatter),
             resolution=self.resolution,
             inflation=self.inflation,
@@ -96,7 +98,8 @@ class FitState:
     def model_of(self, rival: Rival) -> Model:
         """Return a rival's model of the same data, roughly rendered."""
         setup = Setup(self.data, self.settings, self.others, self.choices)
-        return setup.model(rival.family, rival.period).with_photometry(
+        model = setup.model(rival.family, rival.period).with_saved_noise(rival.noise)
+        return model.with_photometry(
             data=replace(setup.data, scatter=self.scatter), inflation=rival.inflation
         )
 
@@ -130,6 +133,7 @@ class FitState:
         arrays = {n: getattr(self, n).tolist() for n in ("vector", "boundary", "pole_map")}
         names = {"names": self.model().layout.names}
         arrays["rivals"] = [rival.to_document() for rival in self.rivals]
+        arrays["noise"] = self.noise
         if self.nuisance:
             arrays["nuisance"] = self.nuisance.to_document()
         return vars(self.choices) | numbers | self.resolution._asdict() | names | arrays
@@ -152,6 +156,7 @@ class FitState:
                 checks.flag("quick", document["quick"]),
             ),
             nuisance=Nuisance.from_document(document["nuisance"]) if family == Moon.name else None,
+            noise=dict(document["noise"]),
             vector=np.empty(0),
             boundary=np.empty(0),
             rivals=tuple(map(Rival.from_document, document["rivals"])),

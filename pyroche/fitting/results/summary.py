@@ -30,6 +30,9 @@ def answer(result: ShownFit) -> list[str]:
     lines = [_rotation(result)]
     if result.criterion:
         lines.append(f"Verdict: {result.verdict}. {result.criterion}")
+    if result.occultations:
+        size = result.parameters["diameter"]
+        lines.append(f"The chords give it the volume of a sphere {size} km across.")
     lines.append(_density(result))
     if cause:
         lines.insert(0, f"Check this result before you use it, as {cause}: see the first warning.")
@@ -42,6 +45,8 @@ def headline(result: ShownFit) -> str:
     if result.has_signal:
         parts.append(f"period {result.parameters['period'].value:.6g} h")
         parts.append(f"amplitude {_amplitudes(result)} mag")
+        if result.occultations:
+            parts.append(f"diameter {result.parameters['diameter'].texts()[0]} km")
         if result.verdict:
             parts.append(f"verdict: {result.verdict}")
     else:

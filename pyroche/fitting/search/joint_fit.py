@@ -2,24 +2,39 @@
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
 
 from pyroche.base import progress
 from pyroche.errors import InputError
+from pyroche.fitting.chords.search import with_chords
+from pyroche.fitting.measurements.chords import chords_of
+from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.search.curvature import effective_parameters
+from pyroche.fitting.search.noise_fits import with_fitted_noise
 from pyroche.fitting.search.problem import Problem
+from pyroche.fitting.search.proxies import refined
 from pyroche.fitting.search.quality import Noise, Quality, assess, by_variance
 from pyroche.fitting.search.refinement import on_all_data, refit, restated, with_mirror
-from pyroche.fitting.search.search import Minima
-from pyroche.fitting.search.solutions import Solution
+from pyroche.fitting.search.search import MOST_RIVALS, Minima, with_known_mirror
+from pyroche.fitting.search.solutions import Solution, distinct
+from pyroche.fitting.search.starts import RIVAL_MISFIT
 
 Result = TypeVar("Result")
 
 # A change of the variance by this factor moves a best fit that has priors by about 0.1 in χ².
 _SETTLED = 1.25
 _MOST_ROUNDS = 4
+_RICHER = 1.5  # chords seldom prefer a solution that the photometry fits worse by this factor
+
+
+class FreeForm(NamedTuple):
+    """A fit of the free shape, its −2 ln(marginal likelihood), and the kind of body it began as."""
+
+    solution: Solution
+    score: float
+    two_lobed: bool
 
 
 @dataclass(frozen=True)
@@ -30,12 +45,15 @@ class JointFit:
     ----------
     failures
         Why each of the other families could not meet the constraints.
+    free_forms
+        Every fit of the free shape, best first.
     """
 
     setup: Setup
     minima: dict[str, Minima]
     noise: Noise
     failures: dict[str, InputError]
+    free_forms: tuple[FreeForm, ...] = ()
 
     def best(self, name: str) -> Solution:
         """Return a family's best solution."""
@@ -66,8 +84,12 @@ def fit_families(problem: Problem, names: list[str]) -> JointFit:
             raise failures.get(problem.setup.settings.model, next(iter(failures.values())))
         return found
 
+    setup = problem.setup
     rough = each(progress.watched(names, len(names), "searching"), problem.search)
-    minima = each(rough, lambda name: on_all_data(rough[name], problem.setup, problem.noise))
+    if setup.chords:
+        watched = progress.watched(rough, len(rough), "placing the chords")
+        rough = each(watched, functools.partial(_with_chords, rough, problem))
+    minima = each(rough, lambda name: on_all_data(rough[name], setup, problem.noise))
     own = {n: Noise.left_by(m.best, _fitted(rough[n], m)) for n, m in minima.items()}
     noise = min(own.values(), key=by_variance)
     for _ in range(_MOST_ROUNDS):
@@ -77,8 +99,32 @@ def fit_families(problem: Problem, names: list[str]) -> JointFit:
         before, noise = noise, min(own.values(), key=by_variance)
         if 1 / _SETTLED < noise.variance / before.variance < _SETTLED:
             break
-    minima = each(minima, lambda name: with_mirror(restated(minima[name], noise)))
-    return JointFit(problem.setup, minima, noise, failures)
+    minima = each(minima, lambda name: _finished(restated(minima[name], noise)))
+    return JointFit(setup, minima, noise, failures)
+
+
+def _with_chords(rough: Mapping[str, Minima], problem: Problem, name: str) -> Minima:
+    """Return a family's rough minima, with the mirror of the best, fitted to the chords too."""
+
+    def completed(model: Model) -> Model:
+        photometry = model.photometry
+        whole = problem.setup.completed(model)
+        return whole.with_photometry(data=photometry.data, inflation=photometry.inflation)
+
+    found = with_mirror(restated(rough[name], problem.noise))
+    limit = _RICHER * found.best.misfit + RIVAL_MISFIT
+    hopeful = [s for s in found.solutions if s.misfit < limit][:MOST_RIVALS]
+    if found.mirror and found.mirror not in hopeful:
+        hopeful.append(found.mirror)
+    return Minima(with_chords(hopeful, completed), found.pole_guesses)
+
+
+def _finished(minima: Minima) -> Minima:
+    """Return minima with their mirror pole, and with any chords' noise fitted on all the data."""
+    if not chords_of(minima.best.model.others):
+        return with_mirror(minima)
+    best = with_fitted_noise(minima.best, refined, rounds=2)
+    return with_known_mirror(replace(minima, solutions=distinct([best, *minima.solutions[1:]])))
 
 
 def _refit(

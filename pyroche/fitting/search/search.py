@@ -1,7 +1,7 @@
 """Finding a family's minima, roughly, in the whole space of its parameters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -105,6 +105,12 @@ def search_from_guides(model: Model, guides: Sequence[Minima], leader: Solution)
         kept = distinct(early, same_spin) + early[:MOST_RIVALS]
         starts = [(s.model, s.vector) for s in dict.fromkeys(kept)]
     return Minima(distinct(_descend(starts)), guides[0].pole_guesses)
+
+
+def with_known_mirror(minima: Minima) -> Minima:
+    """Return minima that name the best solution's mirror, if one of the others is that."""
+    mirrors = (other for other in minima.solutions if is_mirror(other, minima.best))
+    return replace(minima, mirror=next(mirrors, None))
 
 
 def thinned_model(model: Model) -> Model:

@@ -1,0 +1,176 @@
+"""How a fitted model meets its chords, as numbers and in words."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from pyroche.base import checks
+from pyroche.base.arrays import Floats
+from pyroche.base.documents import Document
+from pyroche.fitting.measurements.chords import Chords, View, chords_of
+from pyroche.fitting.model.setup import Setup
+from pyroche.fitting.search.solutions import Solution
+from pyroche.native.limbs import Limb
+from pyroche.photometry.notes import counted
+
+FAULTS = ("clock", "disappearance", "reappearance")
+
+_ALONG = 1e-3  # by which lengths along a chord are shrunk, so that its own crossing is the nearest
+_FAR_VIEW = 15.0  # degrees from the photometry's, beyond which one aspect says little of an event
+
+
+@dataclass(frozen=True)
+class BadChord:
+    """A chord that the fit does not believe as it stands.
+
+    Attributes
+    ----------
+    event, site : str
+    fault : str
+        "clock" if the whole chord is displaced along its track; or else "disappearance" or
+        "reappearance", for one timing. What is at fault has almost no weight in the fit.
+    km : float
+        By how much it lies beyond the limb along the track; positive if it is late.
+    seconds : float or None
+        The same as a time, if the shadow's speed is known.
+    """
+
+    event: str
+    site: str
+    fault: str
+    km: float
+    seconds: float | None
+
+    def __str__(self) -> str:
+        size = f"{abs(self.km):.3g} km" if self.seconds is None else f"{abs(self.seconds):.2g} s"
+        way = "late" if self.km > 0 else "early"
+        return f"the {self.fault} of {_named(self.site, self.event)} is about {size} {way}"
+
+
+@dataclass(frozen=True)
+class ChordFit:
+    """How well a model's limb meets the chords.
+
+    Attributes
+    ----------
+    rms : float
+        Of the ends' distances from the limb along their chords, in km. Bad clocks are corrected
+        first. A chord that passes outside the limb counts its distance from where it is nearest.
+    misses_crossed : int
+        The misses that would have seen an occultation by this model.
+    bad_chords : tuple of BadChord
+    """
+
+    rms: float
+    misses_crossed: int
+    bad_chords: tuple[BadChord, ...]
+
+    @classmethod
+    def _of(cls, best: Solution) -> "ChordFit | None":
+        if (chords := chords_of(best.model.others)) is None:
+            return None
+        views = chords.views(best.model.trial(best.vector))
+        offsets = np.concatenate(
+            [
+                _offsets(view)[~e.occultation.miss]
+                for view, e in zip(views, chords.events, strict=True)
+            ]
+        )
+        return cls(
+            rms=float(np.sqrt(np.mean(np.sum(offsets**2, axis=2)))),
+            misses_crossed=len(_crossed(chords, views)),
+            bad_chords=_bad_chords(chords, offsets),
+        )
+
+    def _document(self) -> Document:
+        return asdict(self) | {"bad_chords": [asdict(chord) for chord in self.bad_chords]}
+
+    @classmethod
+    def _read(cls, saved: Document) -> "ChordFit":
+        for chord in saved["bad_chords"]:
+            checks.choice("fault", chord["fault"], FAULTS)
+        return cls(
+            rms=checks.number("rms", saved["rms"], 0),
+            misses_crossed=checks.integer("misses_crossed", saved["misses_crossed"], 0, 10**6),
+            bad_chords=tuple(BadChord(**chord) for chord in saved["bad_chords"]),
+        )
+
+    def __str__(self) -> str:
+        misses = f"{self.misses_crossed or 'no'} miss{'es' * (self.misses_crossed > 1)} crossed"
+        return f"{self.rms:.3g} km RMS along the chords, {misses}"
+
+
+def about_chords(best: Solution, setup: Setup) -> list[str]:
+    """Name the bad chords and the misses that are crossed, and what was fitted or left out."""
+    chords, found = chords_of(best.model.others), ChordFit._of(best)
+    if chords is None or found is None:
+        return []
+    warnings = [*setup.settings.occultations.warnings]
+    for bad in found.bad_chords:
+        done = "its chord is moved to fit" if bad.fault == "clock" else "it has almost no weight"
+        warnings.append(f"{bad}, so {done}")
+    if crossed := _crossed(chords, chords.views(best.model.trial(best.vector))):
+        warnings.append(f"this model crosses the miss of {', '.join(crossed)}")
+    for event in chords.events:
+        name = event.occultation.name
+        if event.phase_is_lost:
+            warnings.append(
+                f"the rotational phase at {name} is lost over the {abs(event.days):.0f} days from "
+                "the photometry, so it was fitted to the chords; a light curve near that date "
+                "would narrow the size"
+            )
+        if (event.swing or 0) > _FAR_VIEW:
+            warnings.append(
+                f"the view at {name} is about {event.swing:.0f}° from that of the photometry, "
+                "which has no pole, so the aspect then was fitted to the chords"
+            )
+    if unused := [event.name for event in setup.settings.occultations if event.miss.all()]:
+        warnings.append(f"{', '.join(unused)}: left out, as misses alone cannot place the body")
+    if (most := int(np.bincount(chords.noise.timings.events).max())) < 3:
+        warnings.append(
+            f"no occultation has more than {counted(most, 'chord')}, which may have crossed any "
+            "part of the body, so the size is little more than a lower limit"
+        )
+    return warnings
+
+
+def _named(site: str, event: str) -> str:
+    return f"{'site ' * site.isdecimal()}{site} in the event {event}"
+
+
+def _offsets(view: View) -> Floats:
+    """Return each end less where its track enters or leaves the limb, as (chord, end, 2)."""
+    segments, offsets = view.limb.segments, np.empty_like(view.ends)
+    east, north = (segments[:, 1] - segments[:, 0]).T
+    for chord, ends in enumerate(view.ends):
+        is_exit = np.column_stack([north, -east]) @ (ends[1] - ends[0]) > 0
+        for end, chosen in enumerate((~is_exit, is_exit)):
+            side = Limb(*(values[chosen] for values in view.limb))
+            found = side.distances(ends[None], np.full((1, 2), _ALONG), np.full(1, False))
+            offsets[chord, end] = ends[end] - side.nearest(found)[0, end]
+    return offsets
+
+
+def _crossed(chords: Chords, views: list[View]) -> list[str]:
+    found = []
+    for event, view in zip(chords.events, views, strict=True):
+        seen = event.occultation
+        within = seen.miss & (view.distances.lengths[:, 2] < 0)
+        found += [_named(seen.sites[k], seen.name) for k in np.flatnonzero(within)]
+    return found
+
+
+def _bad_chords(chords: Chords, offsets: Floats) -> tuple[BadChord, ...]:
+    noise, found = chords.noise, {}
+    along = np.einsum("ijk,ik->ij", offsets, noise.timings.directions)
+    faults = np.column_stack([noise.clock_faults, noise.timing_faults])
+    sizes = np.column_stack([along.mean(axis=1) - noise.shifts, along])
+    for chord, kind in np.argwhere(faults).tolist():
+        seen, site = (
+            chords.events[noise.timings.events[chord]].occultation,
+            noise.timings.sites[chord],
+        )
+        km = float(sizes[chord, kind])
+        bad = BadChord(seen.name, site, FAULTS[kind], km, seen.speed and km / seen.speed)
+        found[seen.name, site, kind] = bad  # two chords of one site have one clock
+    return tuple(found.values())
