@@ -11,7 +11,7 @@ module pyroche_ellipsoid_light
   private
   public :: lune_rule, prepare_lune_rule, whole_fluxes, quarter_tangent
 
-  integer, parameter, public :: views_at_once = 64, most_order = 16
+  integer, parameter, public :: views_at_once = 64, most_order = 64
   real(dp), parameter :: small = 1.0e-100_dp
   !> Added to the Sun's direction, so that at opposition the two directions still span a plane.
   real(dp), parameter, public :: sun_offset(3) = 1.0e-9_dp*[0.3731_dp, 0.5419_dp, 0.7531_dp]

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.light.views import Views
-from pyroche.native.forward import moon_fluxes
+from pyroche.native.forward import Quadrature, pair_fluxes
 from pyroche.shapes.moons import Bodies
 
 # As the field names them: in a primary event it is the primary that is hidden or shaded.
@@ -66,17 +66,34 @@ def system_light(
 
     `weights` are those of the Lommel-Seeliger and Lambert laws, or a lone one of Hapke's.
     """
-    fluxes = moon_fluxes(bodies.axes, bodies.separation * places, slices, *views, hapke)
+    fluxes = moon_fluxes(bodies.axes, bodies.separation * places, slices, views, hapke)
     primary, moon, primary_lost, moon_lost = (
         (fluxes.reshape(-1, len(weights)) @ weights).reshape(-1, 4).T
     )
     return Light(primary, albedo_ratio * moon, primary_lost, albedo_ratio * moon_lost)
 
 
+def moon_fluxes(
+    axes: Floats, places: Floats, slices: int, views: Views, hapke: Sequence[float] | None
+) -> Floats:
+    """Return the fluxes of `Light`, as (view, part, law), with a place for each view."""
+    return pair_fluxes(axes, places, moon_quadrature(slices, hapke is not None), *views, hapke)
+
+
+def moon_quadrature(slices: int, under_hapke: bool) -> Quadrature:
+    """Return the rule for two rather round bodies.
+
+    Hapke's law has a kink where incidence equals emission, and so needs more nodes along an arc.
+    """
+    return Quadrature(order=max(slices // 4, 8), slices=slices, nodes=40 if under_hapke else 6)
+
+
 def under_way(bodies: Bodies, places: Floats, views: Views) -> Floats:
     """Return whether the outlines overlap, as (kind, view), for each of `KINDS`."""
     axes, centres = bodies.axes, bodies.separation * places
-    lost = [moon_fluxes(axes, centres, FINE_SLICES, to, to, None)[:, 2:, 0].T for to in views]
+    lost = [
+        moon_fluxes(axes, centres, FINE_SLICES, Views(to, to), None)[:, 2:, 0].T for to in views
+    ]
     return np.asarray(np.concatenate(lost) > 0)
 
 

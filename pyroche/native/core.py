@@ -24,8 +24,13 @@ def available_levels() -> tuple[str, ...]:
 
 def level() -> str:
     """Return the instruction set in use: the best, unless PYROCHE_SIMD names another."""
+    return _checked_level(os.environ.get("PYROCHE_SIMD"))
+
+
+@functools.lru_cache(4)
+def _checked_level(asked: str | None) -> str:
     levels = available_levels()
-    return checks.choice("PYROCHE_SIMD", os.environ.get("PYROCHE_SIMD") or levels[-1], levels)
+    return checks.choice("PYROCHE_SIMD", asked or levels[-1], levels)
 
 
 def core() -> Any:

@@ -1,10 +1,12 @@
-"""The light of shapes that need no mesh. Arguments are taken as valid.
+"""The light of shapes that need no mesh, and the other inner loops of a fit.
 
+Arguments are taken as valid.
 Fluxes are (view, 2), under the Lommel-Seeliger and Lambert laws; or (view, 1) if `hapke` holds the
 five parameters of his law.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,36 +19,59 @@ FACET_MULTIPLE = 8  # as in fortran/forward/convex_light.f90
 Hapke = Sequence[float] | None
 
 
-def lobe_fluxes(
-    axes: Floats, separation: float, cells: int, observers: Floats, suns: Floats, hapke: Hapke
-) -> Floats:
-    """Return the fluxes of two ellipsoids, each in about `cells` squared pieces: 40² at most."""
-    bindings, views = core().forward_bindings, (observers.T, suns.T)
-    fluxes = run(
-        lambda control: bindings.lobe_fluxes(
-            axes.T, separation, cells, *views, *_law(hapke), control
-        ),
-        _seconds(5e-8 * cells**2 * len(observers), hapke),
-    )
-    return np.asarray(fluxes.T)
+class Quadrature(NamedTuple):
+    """How finely the light of ellipsoids is summed: see fortran/forward/pair_light.f90.
+
+    Attributes
+    ----------
+    order
+        The slices of a whole body: 64 at most.
+    slices
+        Those of the part that it loses to another: 128 at most, and best a multiple of 8.
+    nodes
+        Along each arc of a slice: 48 at most.
+    """
+
+    order: int
+    slices: int
+    nodes: int
+
+    def seconds(self, bodies: int, views: int) -> float:
+        """Return about how long one thread takes under the simple laws."""
+        return 1e-9 * views * (self.order**2 + (bodies - 1) * self.slices * (20 + 2 * self.nodes))
 
 
-def moon_fluxes(
-    axes: Floats, places: Floats, slices: int, observers: Floats, suns: Floats, hapke: Hapke
+def pair_fluxes(
+    axes: Floats, places: Floats, rule: Quadrature, observers: Floats, suns: Floats, hapke: Hapke
 ) -> Floats:
-    """Return the fluxes of two separate ellipsoids, with the second at a place for each view.
+    """Return the fluxes of one ellipsoid or two, with the second at one place or one for each view.
 
     They are (view, part, law). The parts are each body's flux as if alone, then what each loses.
-    That is summed over so many slices: 64 at most.
     """
     bindings, views = core().forward_bindings, (observers.T, suns.T)
     fluxes = run(
-        lambda control: bindings.moon_fluxes(
-            axes.T, places.T, slices, *views, *_law(hapke), control
-        ),
-        _seconds(3e-7 * len(observers), hapke),
+        lambda control: bindings.pair_fluxes(axes.T, places.T, rule, *views, *_law(hapke), control),
+        _seconds(rule.seconds(len(axes), len(observers)), hapke),
     )
     return np.asarray(fluxes.T)
+
+
+def pair_derivatives(
+    axes: Floats, places: Floats, rule: Quadrature, observers: Floats, suns: Floats, weights: Floats
+) -> Floats:
+    """Return the derivatives of those bodies' whole flux, as (view, kind, coordinate).
+
+    The kinds are the logs of the first body's semi-axes and of the second's, the second's place,
+    and a turn of the two in radians. `weights` are those of the two simple laws, for each body.
+    """
+    bindings, views = core().forward_bindings, (observers.T, suns.T)
+    derivatives = run(
+        lambda control: bindings.pair_derivatives(
+            axes.T, places.T, rule, *views, weights.T, control
+        ),
+        2 * rule.seconds(len(axes), len(observers)),
+    )
+    return np.asarray(derivatives.T)
 
 
 def convex_fluxes(
@@ -84,6 +109,25 @@ def folded_dips(
         1.5e-9 * len(days) * len(frequencies),
     )
     return gains, phases
+
+
+def read_curves(nodes: int, width: float, values: Floats, turns: Floats) -> Floats:
+    """Return curves at any phases: see fortran/forward/curve_reading.f90.
+
+    The nodes are on the last axis of `values`, and the phases take their place.
+    """
+    rows = values.reshape(-1, values.shape[-1])
+    if not rows.size or not turns.size:
+        return np.empty((*values.shape[:-1], len(turns)))
+    found: Floats = core().forward_bindings.curves_at(nodes, width, rows.T, turns).T
+    return found.reshape(*values.shape[:-1], -1)
+
+
+def least_in_box(normal: Floats, gradient: Floats, low: Floats, high: Floats) -> Floats:
+    """Return the x in a box about zero that minimises x·normal·x/2 + gradient·x."""
+    if not len(gradient):
+        return np.empty(0)
+    return np.asarray(core().forward_bindings.bounded_step(normal.T, gradient, low, high))
 
 
 def _law(hapke: Hapke) -> tuple[int, Sequence[float]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pyroche.base import checks, documents, files
-from pyroche.base.arrays import Floats, frozen
+from pyroche.base.arrays import Floats, Integers, frozen
 from pyroche.base.memory import memory_for
 from pyroche.errors import InputError
 from pyroche.native import dumbbells as native
@@ -205,10 +205,10 @@ def surface_vector(figure: Dumbbell) -> Floats:
     return np.append([surface.half_length, surface.crowding], surface.coefficients)
 
 
-def mesh_from_vector(vector: Floats, tiles: int) -> Mesh:
-    """Return the mesh of a `surface_vector` of the default tolerance. It is smooth in that."""
+def tiled_vector(vector: Floats, tiles: int) -> tuple[Floats, Integers]:
+    """Return the vertices and triangles of a `surface_vector` of the default tolerance."""
     coefficients = vector[2:].reshape(native.resolutions()[0])
-    return embedded_mesh(*native.Surface(vector[0], vector[1], coefficients).tiled(tiles))
+    return native.Surface(vector[0], vector[1], coefficients).tiled(tiles)
 
 
 def to_document(figure: Dumbbell) -> documents.Document:

@@ -8,14 +8,13 @@ import pytest
 import bodies
 import pyroche
 from datafiles import outside
-from pyroche import classical, geophysics
-from pyroche.fitting.families import Convex, Dumbbells, FreeLobes
+from pyroche import geophysics
+from pyroche.fitting.families import Convex, Dumbbells, FreeLobes, Roche
 from pyroche.fitting.families.base import Surface, TiledBody
-from pyroche.fitting.families.lobes import Lobes
+from pyroche.fitting.families.ellipsoidal import Ellipsoids, SlicedBody
 from pyroche.fitting.model.light import ROUGH
 from pyroche.fitting.model.spin import angle_between
 from pyroche.fitting.search import proxies, refinement
-from pyroche.fitting.search.joint_fit import fit_families
 from pyroche.fitting.search.problem import Problem
 from pyroche.fitting.settings import Settings
 from pyroche.light.views import Views
@@ -48,33 +47,43 @@ def relative_errors(body, values, views):
 def test_lobes_are_rendered_as_accurately_as_their_use_needs(seed):
     random = np.random.default_rng(seed)
     values = ((0.5, 0.8, 1.0, 1.3, 2.0, 0.95)[seed], *random.uniform(0.5, 1, 5).tolist())
-    views, family = random_views(random, 0.4 * (seed % 2)), FreeLobes()
-    fitted = family.body(values, refinement.FEWEST_TILES)
-    assert np.abs(relative_errors(fitted, values, views)).max() < 2e-3
-
-    # The lobes with no mesh only find starts and derivatives. They converge to the same light.
-    searched = family.quick_body(values, ROUGH.tiles)
-    errors = [
-        relative_errors(searched._replace(cells=n * searched.cells), values, views) for n in (1, 4)
-    ]
-    assert errors[0].std() < 4e-3
-    assert errors[1].std() < errors[0].std() / 4
-
-
-@pytest.mark.parametrize("pole", [False, True])
-def test_no_fit_is_reported_from_the_lobes_with_no_mesh(pole):
-    data = seasons(
-        classical.EllipsoidPair((1.3, 0.9, 0.8), (1, 0.8, 0.7), 3),
-        6.0,
-        (200, 35),
-        nights=4,
-        each=12,
-        error=0.05,
+    views = random_views(random, 0.4 * (seed % 2))
+    rough, fitted, fine = (
+        relative_errors(FreeLobes().body(values, tiles), values, views)
+        for tiles in (ROUGH.tiles, refinement.FEWEST_TILES, 5120)
     )
-    problem = Problem(data, Settings(period=6.0, fit_pole=pole, fix={"q": 0.6}))
-    resolution = fit_families(problem, ["lobes"]).best("lobes").model.photometry.resolution
-    assert not resolution.quick
-    assert resolution.tiles >= refinement.FEWEST_TILES
+    assert rough.std() < 1.5e-3
+    assert np.abs(fitted).max() < 2e-3
+    assert fine.std() < 6e-5
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_overlap_of_two_lobes_has_the_light_of_its_mesh(seed):
+    """Unlike lobes that overlap deeply can meet in two creases, and four times in one slice."""
+    random = np.random.default_rng([1, seed])
+    ranges = np.array([(0.3, 0.7), (0.4, 1), *[(0.3, 1), (0.4, 1)] * 2])
+    values = tuple(random.uniform(*ranges.T).tolist())
+    views = random_views(random, 1.5)
+    exact = TiledBody(FreeLobes().shape(values).mesh(5000)).fluxes(views, None)
+    found = FreeLobes().body(values, 10_000).fluxes(views, None)
+    np.testing.assert_allclose(found, exact, atol=1.5e-3 * exact.mean())
+
+
+@pytest.mark.parametrize("values", [(0.6, 1, 1, 1, 1, 1), (1, 1, 0.7, 0.8, 0.7, 0.8)])
+def test_equal_lobes_are_rendered_from_along_their_axes(values):
+    along = np.concatenate([np.eye(3), -np.eye(3)])
+    for views in Views(along, along), Views(along, np.roll(along, 1, axis=0)):
+        exact = TiledBody(FreeLobes().shape(values).mesh(5000)).fluxes(views, None)
+        found = FreeLobes().body(values, 5120).fluxes(views, None)
+        np.testing.assert_allclose(found, exact, rtol=2e-3)
+
+
+@pytest.mark.parametrize("values", [(0.1, 0.16), (0.37, 0.8), (0.61, 1), (0.83, 0.99), (1, 1)])
+def test_interpolated_roche_pairs_match_solved_ones(values):
+    tabled, exact = Roche().shape(values), Roche().exact_shape(values)
+    np.testing.assert_allclose(tabled.axes, [exact.primary.axes, exact.secondary.axes], rtol=5e-5)
+    assert tabled.omega2 == pytest.approx(exact.omega2, rel=5e-5)
+    assert tabled.separation == pytest.approx(exact.separation, rel=5e-5)
 
 
 def test_a_convex_bodys_mirror_image_has_the_same_light_from_mirrored_views():
@@ -90,7 +99,7 @@ def test_a_convex_bodys_mirror_image_has_the_same_light_from_mirrored_views():
 
 def test_one_of_two_equal_spheres_hides_the_other_exactly():
     along = np.array([[1.0, 0, 0], [0, 1, 0]])
-    fluxes = Lobes(np.ones((2, 3)), 3, cells=40).fluxes(Views(along, along), None)
+    fluxes = SlicedBody(Ellipsoids(np.ones((2, 3)), 3), 720).fluxes(Views(along, along), None)
     np.testing.assert_allclose(fluxes, np.pi * np.outer([1, 2], [1, 2 / 3]), rtol=1e-4)
 
 

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 import pyroche
 from datafiles import ROOT, reference
 from pyroche.native.dumbbells import BIFURCATION_NECK, Surface
-from pyroche.shapes.dumbbells import mesh_from_vector, surface_vector
+from pyroche.shapes.dumbbells import surface_vector, tiled_vector
 
 LENGTHS = ("half_length", "neck_z", "widest_y", "widest_z")
 
@@ -205,7 +205,7 @@ def test_surfaces_can_be_interpolated():
 
     table = np.polynomial.chebyshev.chebfit(nodes, [surface_vector(figure(x)) for x in nodes], 15)
     for x in -0.93, 0.1, 0.99:
-        mesh = mesh_from_vector(np.polynomial.chebyshev.chebval(x, table), 700)
+        mesh = pyroche.Mesh(*tiled_vector(np.polynomial.chebyshev.chebval(x, table), 700))
         assert np.abs(mesh.vertices - figure(x).mesh(700).vertices).max() < 3e-5
 
 

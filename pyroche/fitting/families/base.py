@@ -245,10 +245,6 @@ class Family(ABC):
         """Return the shape in the form that is rendered, as accurate as so many tiles a lobe."""
         return TiledBody(self.shape(values).mesh(tiles))
 
-    def quick_body(self, values: Values, tiles: int) -> Body:
-        """Return a quicker form for searches, whose error need not be smooth in the shape."""
-        return self.body(values, tiles)
-
     def motions(self, values: Values, tiles: int) -> tuple[Mesh, Floats] | None:
         """Return the mesh, and the derivatives of its vertices as (parameter, vertex, 3).
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
 from pyroche.fitting.families.base import Family, FluxDerivatives, FromStarts, Surface, Symmetry
-from pyroche.fitting.families.ellipsoid import B_OVER_A, C_OVER_A, C_OVER_B, axis_ratios
+from pyroche.fitting.families.ellipsoid import B_OVER_A, C_OVER_A, C_OVER_B, axis_ratios, semi_axes
 from pyroche.fitting.parameters import Parameter, Values
 from pyroche.fitting.priors import Normal
 from pyroche.geophysics.stability import Stability, mesh_stability
@@ -153,9 +153,7 @@ def _facet_count(tiles: int) -> int:
 
 
 def _axes(values: Values) -> Floats:
-    b_over_a, c_over_b = values[:2]
-    a = 1 / math.cbrt(b_over_a**2 * c_over_b)
-    return np.array([a, a * b_over_a, a * b_over_a * c_over_b])
+    return np.array(semi_axes(1, *values[:2]))
 
 
 def _polyhedron(values: Values, count: int, tolerance: float) -> tuple[Floats, Integers]:

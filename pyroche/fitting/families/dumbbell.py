@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyroche.base import progress
-from pyroche.base.arrays import Floats
+from pyroche.base.arrays import Floats, Integers
 from pyroche.fitting import cache
 from pyroche.fitting.families.base import Estimates, Family, FromLibrary
 from pyroche.fitting.families.ellipsoid import ELLIPSOIDAL
@@ -17,11 +17,12 @@ from pyroche.native.dumbbells import BIFURCATION_NECK, THINNEST_NECK
 from pyroche.native.threads import parallel_map
 from pyroche.shapes import dumbbells
 from pyroche.shapes.dumbbells import Dumbbell
-from pyroche.shapes.mesh import DEFAULT_TILES, Mesh
+from pyroche.shapes.mesh import DEFAULT_TILES, Mesh, embedded_mesh
 
 # The figures are smooth in the root of the neck.
 _NODES = chebyshev_nodes(math.sqrt(THINNEST_NECK), math.sqrt(BIFURCATION_NECK), 16)
 _AT_END = 0.005  # in the neck
+_STEP = 1e-6  # in the neck, for the motions
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,11 @@ class TabledDumbbell:
 
     def mesh(self, tiles: int = DEFAULT_TILES) -> Mesh:
         """Return a mesh with about so many tiles on each lobe."""
-        return dumbbells.mesh_from_vector(self.surface, max(2 * tiles, 700))
+        return embedded_mesh(*self.tiled(tiles))
+
+    def tiled(self, tiles: int) -> tuple[Floats, Integers]:
+        """Return that mesh's vertices, which are smooth in the neck, and its fixed triangles."""
+        return dumbbells.tiled_vector(self.surface, max(2 * tiles, 700))
 
 
 class Dumbbells(Family):
@@ -79,6 +84,11 @@ class Dumbbells(Family):
         figure = self.shape(values)
         spin = {"omega2": figure.omega2, "half_length": float(figure.surface[0])}
         return super().quantities(values) | spin
+
+    def motions(self, values: Values, tiles: int) -> tuple[Mesh, Floats]:
+        """Return the mesh, and how it moves with the neck."""
+        mesh, thicker = self.shape(values).mesh(tiles), self.shape((values[0] + _STEP,))
+        return mesh, (thicker.tiled(tiles)[0] - mesh.vertices)[None] / _STEP
 
     def volume(self, values: Values) -> float:
         """Return that of the unit sphere."""

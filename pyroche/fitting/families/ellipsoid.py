@@ -5,8 +5,8 @@ from types import MappingProxyType
 
 import numpy as np
 
-from pyroche.classical.families import unit_volume
-from pyroche.fitting.families.base import Family, FromLibrary, Symmetry
+from pyroche.fitting.families.base import FromLibrary, Symmetry
+from pyroche.fitting.families.ellipsoidal import Ellipsoidal, Ellipsoids
 from pyroche.fitting.parameters import Parameter, Quantity, Values
 from pyroche.geophysics.stability import Stability, ellipsoid_stability
 from pyroche.shapes.ellipsoids import Ellipsoid
@@ -17,7 +17,7 @@ C_OVER_B = Parameter("c_over_b", 0.3, 1, 0.1, meaning="the spin axis over the mi
 C_OVER_A = Quantity("c_over_a", 0, 1, meaning="the spin axis over the longest", profiled=True)
 
 
-class FreeEllipsoid(Family):
+class FreeEllipsoid(Ellipsoidal):
     """Ellipsoids with no fluid assumed, and so with no density of their own."""
 
     name = "ellipsoid"
@@ -30,8 +30,11 @@ class FreeEllipsoid(Family):
 
     def shape(self, values: Values) -> Ellipsoid:
         """Return the ellipsoid."""
-        b_over_a, c_over_b = values
-        return unit_volume(b_over_a, b_over_a * c_over_b, None)
+        return Ellipsoid(semi_axes(1, *values))
+
+    def ellipsoids(self, values: Values) -> Ellipsoids:
+        """Return its semi-axes."""
+        return Ellipsoids(np.array([semi_axes(1, *values)]))
 
     def quantities(self, values: Values) -> dict[str, float]:
         """Return the axis ratios."""
@@ -48,6 +51,12 @@ class FreeEllipsoid(Family):
     def stability(self, values: Values) -> Stability:
         """Return the closed form."""
         return ellipsoid_stability(self.shape(values).axes)
+
+
+def semi_axes(radius: float, b_over_a: float, c_over_b: float) -> tuple[float, float, float]:
+    """Return those of an ellipsoid with the volume of a sphere of this radius."""
+    a = radius / math.cbrt(b_over_a**2 * c_over_b)
+    return a, a * b_over_a, a * b_over_a * c_over_b
 
 
 def axis_ratios(values: Values) -> dict[str, float]:

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from pyroche import classical
-from pyroche.fitting.families.base import Estimates, Family, FromLibrary
+from pyroche.fitting.families.base import Estimates, FromLibrary
 from pyroche.fitting.families.ellipsoid import B_OVER_A, C_OVER_A, ELLIPSOIDAL
+from pyroche.fitting.families.ellipsoidal import Ellipsoidal, Ellipsoids
 from pyroche.fitting.parameters import OMEGA2, Values
 from pyroche.geophysics.stability import Stability, ellipsoid_stability
 from pyroche.shapes.ellipsoids import Ellipsoid
@@ -17,7 +18,7 @@ _LAST_STABLE = 0.432  # b/a
 _jacobi = functools.lru_cache(32)(classical.jacobi)
 
 
-class Jacobi(Family):
+class Jacobi(Ellipsoidal):
     """Single fluid bodies."""
 
     name = "jacobi"
@@ -31,6 +32,10 @@ class Jacobi(Family):
     def shape(self, values: Values) -> Ellipsoid:
         """Return the ellipsoid."""
         return _jacobi(*values)
+
+    def ellipsoids(self, values: Values) -> Ellipsoids:
+        """Return its semi-axes."""
+        return Ellipsoids(np.array([self.shape(values).axes]))
 
     def quantities(self, values: Values) -> dict[str, float]:
         """Return omega2 and the axis ratios."""

@@ -5,37 +5,24 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from types import MappingProxyType
-from typing import NamedTuple
 
 import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.base.constants import UNIT_SPHERE_VOLUME
 from pyroche.fitting.families import pairs
-from pyroche.fitting.families.base import Estimates, Family, FromLibrary, Symmetry
+from pyroche.fitting.families.base import Estimates, FromLibrary, Symmetry
+from pyroche.fitting.families.ellipsoid import semi_axes
+from pyroche.fitting.families.ellipsoidal import Ellipsoidal, Ellipsoids
 from pyroche.fitting.parameters import OMEGA2, Parameter, Values, named
 from pyroche.fitting.priors import Normal
 from pyroche.geophysics.orbits import orbital_spin
 from pyroche.geophysics.stability import Stability, mesh_stability
-from pyroche.light.views import Views
-from pyroche.native import forward
 from pyroche.shapes.ellipsoids import Ellipsoid, EllipsoidPair
 
 _WIDEST = 30.0
 _STRESS_TILES = 180  # on each lobe
 _SECTIONS = 200  # through the overlap, for its volume
-
-
-class Lobes(NamedTuple):
-    """The semi-axes of each lobe, as rows, and the distance between their centres."""
-
-    axes: Floats
-    separation: float
-    cells: int = 0
-
-    def fluxes(self, views: Views, hapke: Values | None) -> Floats:
-        """Return the fluxes of `Body`."""
-        return forward.lobe_fluxes(self.axes, self.separation, self.cells, *views, hapke)
 
 
 def _ratios(prefix: str, lobe: str) -> tuple[Parameter, Parameter]:
@@ -73,7 +60,7 @@ def _like_fluid_pair(guide: Mapping[str, float]) -> list[Values]:
     return [(guide["separation"] / at_contact, size_ratio, *ratios)]
 
 
-class FreeLobes(Family):
+class FreeLobes(Ellipsoidal):
     """No fluid is assumed. A density follows only from the orbit of lobes that do not touch."""
 
     name = "lobes"
@@ -157,25 +144,22 @@ class FreeLobes(Family):
         height = math.log(shown["c_over_b"] * shown["secondary_c_over_b"]) / 2
         return math.log(_spin(values) / min(values[0], 1) ** 3) - height, height
 
-    def quick_body(self, values: Values, tiles: int) -> Lobes:
-        """Return the lobes with no mesh, which is several times quicker where they overlap."""
-        return _lobes(values)._replace(cells=round(0.56 * math.sqrt(tiles)))
+    def ellipsoids(self, values: Values) -> Ellipsoids:
+        """Return the lobes."""
+        return _lobes(values)
 
     def eclipse_width(self, values: Values) -> float:
         """Return about half the length of an eclipse."""
         return min(pairs.eclipse_width(values[1], _lobes(values).separation), 0.25)
 
 
-def _lobes(values: Values) -> Lobes:
+def _lobes(values: Values) -> Ellipsoids:
     spacing, size_ratio, *ratios = values
-    rows = []
-    for radius, (b_over_a, c_over_b) in (1, ratios[:2]), (size_ratio, ratios[2:]):
-        a = radius / (b_over_a**2 * c_over_b) ** (1 / 3)
-        rows.append((a, a * b_over_a, a * b_over_a * c_over_b))
-    return Lobes(np.array(rows), spacing * (rows[0][0] + rows[1][0]))
+    first, second = semi_axes(1, *ratios[:2]), semi_axes(size_ratio, *ratios[2:])
+    return Ellipsoids(np.array([first, second]), spacing * (first[0] + second[0]))
 
 
-def _shared_volume(lobes: Lobes) -> float:
+def _shared_volume(lobes: Ellipsoids) -> float:
     """Return the volume of the overlap, in unit spheres. Each section has two aligned ellipses."""
     (first, second), centres = lobes.axes[:, 0], np.array([[0], [lobes.separation]])
     start, end = max(lobes.separation - second, -first), min(first, lobes.separation + second)

@@ -19,9 +19,8 @@ from pyroche.fitting.families.base import (
 )
 from pyroche.fitting.parameters import OMEGA2, Parameter, Quantity, Values, named
 from pyroche.fitting.priors import Normal
-from pyroche.light.mutual_events import COARSE_SLICES, FINE_SLICES
+from pyroche.light.mutual_events import COARSE_SLICES, FINE_SLICES, moon_fluxes
 from pyroche.light.views import Views, turned
-from pyroche.native.forward import moon_fluxes
 from pyroche.shapes.ellipsoids import Ellipsoid, EllipsoidPair, unit_sphere
 from pyroche.shapes.moons import MOST_ECCENTRICITY, Bodies, Orbit
 from pyroche.shapes.tilings import Tiling
@@ -151,7 +150,7 @@ class _Orbiting(NamedTuple):
     def fluxes(self, views: Views, hapke: Values | None) -> Floats:
         places, views = self.values.in_orbit(views, self.motion)
         bodies, albedo = self.values.bodies, self.values.albedo_ratio
-        parts = moon_fluxes(bodies.axes, bodies.separation * places, self.slices, *views, hapke)
+        parts = moon_fluxes(bodies.axes, bodies.separation * places, self.slices, views, hapke)
         return np.asarray(parts[:, 0] - parts[:, 2] + albedo * (parts[:, 1] - parts[:, 3]))
 
 

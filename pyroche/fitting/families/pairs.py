@@ -3,14 +3,15 @@
 import math
 from abc import abstractmethod
 from types import MappingProxyType
+from typing import Protocol
 
 import numpy as np
 
 from pyroche.fitting.families.base import Estimates, Family, FromLibrary, Symmetry
-from pyroche.fitting.families.figure_table import LEAST_POSITION, LEAST_SIZE_RATIO, TabledPair
+from pyroche.fitting.families.figure_table import LEAST_POSITION, LEAST_SIZE_RATIO
 from pyroche.fitting.parameters import OMEGA2, Parameter, Quantity, Values
 from pyroche.geophysics.stability import Stability, in_orbit
-from pyroche.shapes.ellipsoids import EllipsoidPair
+from pyroche.shapes.mesh import Shape
 
 SIZE_RATIO = Parameter(
     "size_ratio",
@@ -26,6 +27,18 @@ MASS_RATIO = Quantity(
 SEPARATION = Quantity("separation", 0, unit="primary radii", meaning="between the two centres")
 
 _AT_LIMIT = 0.998  # in position; omega2 is then within 1e-4 of the limit's
+
+
+class Pair(Shape, Protocol):
+    """Two bodies in orbit."""
+
+    @property
+    def omega2(self) -> float:
+        """The spin."""
+
+    @property
+    def separation(self) -> float:
+        """The distance between the centres."""
 
 
 def companion_warnings(estimates: Estimates) -> list[str]:
@@ -69,14 +82,13 @@ class FluidPairs(Family):
     sequence_end = "Roche limit"
 
     @abstractmethod
-    def shape(self, values: Values) -> TabledPair | EllipsoidPair:
+    def shape(self, values: Values) -> Pair:
         """Return the pair."""
 
     def quantities(self, values: Values) -> dict[str, float]:
         """Return the mass ratio, the spin and the separation."""
         size_ratio, position = values
         pair = self.shape(values)
-        assert pair.omega2 is not None
         return {
             "q": size_ratio**3,
             "omega2": pair.omega2,

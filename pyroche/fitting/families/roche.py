@@ -1,25 +1,50 @@
-"""Roche's ellipsoids in a Kepler orbit."""
+"""Roche's ellipsoids in a Kepler orbit, interpolated between solved pairs."""
 
 import functools
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from pyroche.base.arrays import Floats
+from pyroche.base.constants import UNIT_SPHERE_VOLUME
 from pyroche.classical.families import ROUNDEST
 from pyroche.classical.roche import in_orbit, roche_family
 from pyroche.fitting import cache
 from pyroche.fitting.families.base import Estimates
-from pyroche.fitting.families.figure_table import LEAST_SIZE_RATIO
+from pyroche.fitting.families.ellipsoidal import Ellipsoidal, Ellipsoids
+from pyroche.fitting.families.figure_table import LEAST_POSITION, LEAST_SIZE_RATIO
 from pyroche.fitting.families.pairs import FluidPairs
+from pyroche.fitting.interpolation import chebyshev_nodes, chebyshev_weights, cubic_weights
 from pyroche.fitting.parameters import Values
-from pyroche.shapes.ellipsoids import EllipsoidPair
+from pyroche.shapes.ellipsoids import Ellipsoid, EllipsoidPair
+from pyroche.shapes.mesh import DEFAULT_TILES, Mesh
 
 _FASTEST_TRUE_PAIR = 0.3314  # omega2 at the Roche limit for q = 1
 # Of the separation. A coarse mesh of the same volume reaches slightly past the smooth surface.
 _LEAST_GAP = 0.015
 
+# The sequence's end has a kink where contact takes over from the limit, so the sizes are evenly
+# spaced and interpolated locally. The shapes are smooth in the cube of the position.
+_SIZES = np.linspace(LEAST_SIZE_RATIO, 1, 37)
+_CUBES = chebyshev_nodes(LEAST_POSITION**3, 1, 10)
 
-class Roche(FluidPairs):
+
+class TabledRochePair(NamedTuple):
+    """An interpolated pair: a shape, with the numbers that a fit reports."""
+
+    axes: Floats
+    separation: float
+    omega2: float
+
+    def mesh(self, tiles: int = DEFAULT_TILES) -> Mesh:
+        """Return a mesh as `EllipsoidPair.mesh` would."""
+        primary, secondary = (Ellipsoid(tuple(row)) for row in self.axes.tolist())
+        return EllipsoidPair(primary, secondary, self.separation).mesh(tiles)
+
+
+class Roche(FluidPairs, Ellipsoidal):
     """The Roche approximation, up to its limit or to contact, whichever comes first.
 
     The cube of the position is the secondary's flattening, over its flattening at that end.
@@ -31,19 +56,23 @@ class Roche(FluidPairs):
     sequence_end = "Roche limit, or contact, of this approximation"
 
     def __init__(self) -> None:
-        self._sizes = np.linspace(LEAST_SIZE_RATIO, 1, 46)
-        sizes = self._sizes.tolist()
+        recipe = {"sizes": _SIZES.tolist(), "cubes": _CUBES.tolist()}
+        rows = cache.cached("roche-pairs", recipe, _compute)["rows"]
+        self._at = functools.lru_cache(32)(functools.partial(_interpolated, rows))
 
-        def compute() -> cache.Arrays:
-            return {"c_over_a": np.array([_last_ratio(size**3) for size in sizes])}
+    def shape(self, values: Values) -> TabledRochePair:
+        """Return the interpolated pair."""
+        return self._at(*values)
 
-        self._ends = cache.cached("roche-ends", {"sizes": sizes}, compute)["c_over_a"]
+    def exact_shape(self, values: Values) -> EllipsoidPair:
+        """Solve for the pair whose secondary is as flat."""
+        a, _, c = self.shape(values).axes[1].tolist()
+        return _roche_pair(values[0] ** 3, c / a)
 
-    def shape(self, values: Values) -> EllipsoidPair:
-        """Return the pair of Roche ellipsoids."""
-        size_ratio, position = values
-        end = float(np.interp(size_ratio, self._sizes, self._ends))
-        return _roche_pair(size_ratio**3, 1 - (1 - end) * position**3)
+    def ellipsoids(self, values: Values) -> Ellipsoids:
+        """Return the interpolated pair."""
+        pair = self.shape(values)
+        return Ellipsoids(pair.axes, pair.separation)
 
     def warnings(self, estimates: Estimates) -> list[str]:
         """Say also whether the approximation has gone where no true pair can."""
@@ -56,7 +85,30 @@ class Roche(FluidPairs):
         return found
 
 
-@functools.lru_cache(maxsize=64)
+def _interpolated(rows: Floats, size_ratio: float, position: float) -> TabledRochePair:
+    place = (size_ratio - _SIZES[0]) / (_SIZES[1] - _SIZES[0])
+    first, across = cubic_weights(np.array(place), len(_SIZES))
+    row = across @ (chebyshev_weights(_CUBES, position**3) @ rows[first : first + 4])
+    omega2 = float(row[0]) * position**3
+    separation = math.cbrt(UNIT_SPHERE_VOLUME * (1 + size_ratio**3) / omega2)
+    return TabledRochePair(row[1:].reshape(2, 3) * [[1], [size_ratio]], separation, omega2)
+
+
+def _compute() -> cache.Arrays:
+    return {"rows": np.array([_sequence(size) for size in _SIZES.tolist()])}
+
+
+def _sequence(size_ratio: float) -> list[list[float]]:
+    """Return, at each node, omega2 over the position's cube, and the axes for a unit volume."""
+    rows, flattening = [], 1 - _last_ratio(size_ratio**3)
+    for cube in _CUBES.tolist():
+        pair = _roche_pair(size_ratio**3, 1 - flattening * cube)
+        assert pair.omega2 is not None
+        secondary = (axis / size_ratio for axis in pair.secondary.axes)
+        rows.append([pair.omega2 / cube, *pair.primary.axes, *secondary])
+    return rows
+
+
 def _roche_pair(q: float, c_over_a: float) -> EllipsoidPair:
     """Return the pair whose secondary has this c/a. Its primary is always the rounder."""
     from scipy.optimize import brentq

@@ -8,7 +8,6 @@ from pyroche.base.arrays import Floats
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.search.least_squares import least_squares
 from pyroche.fitting.search.proxies import proxy_of
-from pyroche.fitting.search.refinement import FEWEST_TILES
 from pyroche.fitting.search.solutions import Solution
 from pyroche.native.threads import parallel_map, serial_blas
 
@@ -36,8 +35,6 @@ def profile_map(model: Model, best: Floats, boundary: Floats) -> ProfileMap | No
 
     if len(axes := _axes(model, best)) < 2:
         return None
-    if (resolution := model.photometry.resolution).tiles <= FEWEST_TILES:  # such data are coarse
-        model = model.with_photometry(resolution=resolution._replace(quick=True))
     model = proxy_of(Solution.at(model, best)).model
     constraints = model.constraints
     edges = np.array([boundary.min(axis=0), boundary.max(axis=0)])[:, axes] - best[axes]

@@ -13,8 +13,9 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.model.model import stacked
 from pyroche.fitting.search.curvature import BARELY, covariance, normal_matrix
-from pyroche.fitting.search.least_squares import least_in_box, least_squares
+from pyroche.fitting.search.least_squares import least_squares
 from pyroche.fitting.search.solutions import Solution, by_misfit
+from pyroche.native.forward import least_in_box
 
 Quantity = Callable[[Floats], float]
 

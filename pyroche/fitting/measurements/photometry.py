@@ -43,8 +43,5 @@ class LightCurves(Measurement):
         residuals = np.empty(0)
         if self.data.robust:
             residuals = self.calibration(trial.system, trial.parts).residuals
-        # With a view for each point, the rough rendering's error of some per cent averages out.
-        resolution = self.resolution if self.light(trial.system).shares_curve else ROUGH
-        light = trial.system.light(self.data.geometry, resolution)
-        derivatives = light.derivatives(trial.parts, steps)
+        derivatives = self.light(trial.system).derivatives(trial.parts, steps)
         return self.data.normalised_derivatives(residuals, derivatives).T

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyroche.base.arrays import Floats, Integers
+from pyroche.base.arrays import Floats
 from pyroche.fitting.families.base import Symmetry
-from pyroche.fitting.interpolation import cubic_weights
-
-_STENCIL = np.arange(4)[:, None]
+from pyroche.light.views import Views
+from pyroche.native.forward import read_curves
 
 
 class PhaseGrid(NamedTuple):
@@ -28,31 +27,39 @@ class PhaseGrid(NamedTuple):
     nodes: int
     width: float
 
-    @property
-    def phases(self) -> Floats:
-        """The phases, in turns."""
-        return _phases(self)
+    def views(self, aspect: float, phase_angle: float) -> Views:
+        """Return what `about_bisector` would at these phases."""
+        across, up = math.sin(math.radians(aspect)), math.cos(math.radians(aspect))
+        toward, circle = np.array([[across, 0, 0], [0, -across, 0], [0, 0, up]]), _circle(self)
+        if not phase_angle:
+            return Views(*[circle @ toward] * 2)
+        half = math.radians(phase_angle) / 2
+        middle, east = math.cos(half) * toward, math.sin(half) * _EAST
+        return Views(circle @ (middle - east), circle @ (middle + east))
 
-    def stencil(self, turns: Floats) -> tuple[Integers, Floats]:
-        """Return the nodes that give the curve at each phase, and their weights, as (4, phase)."""
-        nodes, centred = self.nodes, turns - np.rint(turns)
-        from_quadrature = np.abs(centred) - 0.25
-        from_conjunction = np.arcsinh((0.25 - np.abs(from_quadrature)) / self.width)
-        inward = nodes - from_conjunction * (nodes / math.asinh(0.25 / self.width))
-        first, weights = cubic_weights(nodes + np.copysign(inward, from_quadrature), 2 * nodes + 1)
-        index = first + _STENCIL
-        if not self.symmetry.mirror_y:
-            index = np.where(centred < 0, -index % (4 * nodes), index)
-        elif self.symmetry.half_turn:
-            index = np.minimum(index, 2 * nodes - index)
-        return index, weights
+    def read(self, values: Floats, turns: Floats) -> Floats:
+        """Return curves at any phases, from their values at these, which are on the last axis."""
+        return read_curves(self.nodes, self.width, values, turns)
+
+
+_EAST = np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, 0]])
 
 
 @functools.lru_cache(16)
-def _phases(grid: PhaseGrid) -> Floats:
-    step = math.asinh(0.25 / grid.width) / grid.nodes
-    quarter = grid.width * np.sinh(np.arange(grid.nodes + 1) * step)
-    half = np.concatenate([quarter, 0.5 - quarter[-2::-1]])
-    if not grid.symmetry.mirror_y:
-        return np.concatenate([half, 1 - half[-2:0:-1]])
-    return quarter if grid.symmetry.half_turn else half
+def _circle(grid: PhaseGrid) -> Floats:
+    """Return the cosine and the sine of each phase, and a one, as rows."""
+    inward, conjunctions, senses = _layout(grid.symmetry, grid.nodes)
+    offsets = 2 * np.pi * grid.width * np.sinh(inward * math.asinh(0.25 / grid.width))
+    angles, rows = conjunctions + senses * offsets, np.ones((len(inward), 3))
+    rows[:, 0], rows[:, 1] = np.cos(angles), np.sin(angles)
+    return rows
+
+
+@functools.lru_cache(16)
+def _layout(symmetry: Symmetry, nodes: int) -> tuple[Floats, Floats, Floats]:
+    """Return each node's share of the way from its conjunction, that one's angle, and its side."""
+    count = (1 if symmetry.half_turn else 2) * nodes + 1 if symmetry.mirror_y else 4 * nodes
+    quarters = np.arange(count) / nodes
+    half_turns = np.rint(quarters / 2)
+    offsets = quarters - 2 * half_turns
+    return np.abs(offsets), np.pi * half_turns, np.sign(offsets)

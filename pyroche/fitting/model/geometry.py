@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
+from pyroche.fitting.recent import Recent
 from pyroche.light.views import Views
 from pyroche.photometry import Photometry
 
@@ -96,6 +97,14 @@ class ObservingGeometry:
         ecliptic = self.ecliptic and Views(*(directions[points] for directions in self.ecliptic))
         days, alpha, exposure = (x[points] for x in (self.days, self.alpha, self.exposure))
         return ObservingGeometry(days, alpha, exposure, self.band[points], ecliptic)
+
+    def thinned(self, points: Integers) -> "ObservingGeometry":
+        """Return what `select` does, but as one object each time, so that its light is kept."""
+        return self._thinned.get(points.tobytes(), lambda: self.select(points))
+
+    @functools.cached_property
+    def _thinned(self) -> "Recent[ObservingGeometry]":
+        return Recent(4)
 
     def through_exposures(self, period: float) -> tuple["ObservingGeometry", Floats]:
         """Return instants that sample each exposure, point after point, and their weights."""

@@ -1,7 +1,7 @@
 """From a model's parameters to magnitudes, and to their derivatives."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,8 @@ from pyroche.fitting.model.parts import Parts, Step
 from pyroche.fitting.model.phase_laws import PhaseLaw
 from pyroche.fitting.model.scattering import Scattering
 from pyroche.fitting.model.spin import Spin
-from pyroche.fitting.parameters import Values
-from pyroche.light.views import Views, about_bisector, rotation_between
+from pyroche.fitting.recent import Recent
+from pyroche.light.views import Views, rotation_between
 from pyroche.native.threads import parallel_map
 
 FAINTEST_FLUX = 1e-6  # a pair can be wholly in shadow, and that must still have a magnitude
@@ -26,22 +26,13 @@ _SMALL_TURN = 1.2e-5
 
 
 class Resolution(NamedTuple):
-    """How finely a model is rendered.
-
-    Attributes
-    ----------
-    tiles, nodes
-        On each body, and in each quarter turn of a curve.
-    quick
-        Whether a family may use `Family.quick_body`, which is good enough only for a search.
-    """
+    """How finely a model is rendered: the tiles on each body, and the nodes in a quarter turn."""
 
     tiles: int
     nodes: int
-    quick: bool = False
 
 
-ROUGH = Resolution(tiles=320, nodes=20, quick=True)
+ROUGH = Resolution(tiles=320, nodes=20)
 
 
 class LightModel:
@@ -68,10 +59,10 @@ class LightModel:
         self._instants, self._exposure_weights = geometry.through_exposures(self._spin.period)
         self._angle = geometry.shared_phase_angle if family.rigid else None
         # The caches hold no reference to the model, which is thus freed as soon as it is dropped.
-        make = family.quick_body if resolution.quick else family.body
-        self._new_body = functools.partial(make, tiles=resolution.tiles)
-        self._kept_body = functools.lru_cache(6)(self._new_body)
-        self._rendered: dict[object, Floats] = {}
+        self._rigid_body = functools.lru_cache(6)(family.body)
+        self._viewed: Recent[Views] = Recent(2)
+        self._rendered: Recent[Floats] = Recent(12)
+        self._differentiated: Recent[Floats] = Recent(3)
 
     @property
     def shares_curve(self) -> bool:
@@ -80,34 +71,14 @@ class LightModel:
 
     def magnitudes(self, parts: Parts) -> Floats:
         """Return each point's magnitude, averaged over its exposure, with no zero point."""
-        return self.magnitudes_of(self.fluxes(parts), parts, self.grid(parts))
-
-    def magnitudes_of(self, fluxes: Floats, parts: Parts, grid: PhaseGrid | None) -> Floats:
-        """Return `magnitudes` from fluxes that are already known, as (view, law)."""
-        mixed = fluxes @ self._scattering.surface(parts.scattering).weights
-        flux = np.maximum(self._reader(parts, grid)(mixed), FAINTEST_FLUX)
-        return np.asarray(self.phase_terms(parts) - 2.5 * np.log10(flux))
-
-    def grid(self, parts: Parts) -> PhaseGrid | None:
-        """Return the phases of the one curve, if there is one."""
-        if self._angle is None:
-            return None
-        width = (self._family.eclipse_width(parts.shape) + self._angle / 720) / 2
-        return PhaseGrid(self._family.symmetry, self._resolution.nodes, width)
-
-    def fluxes(self, parts: Parts, grid: PhaseGrid | None = None) -> Floats:
-        """Return the flux at each node of the curve, or at each instant, as (view, law)."""
-        grid, hapke = grid or self.grid(parts), self._scattering.surface(parts.scattering).hapke
-        key = (parts.shape, parts.orientation, hapke, grid or (parts.phase, parts.period))
-        if (found := self._rendered.get(key)) is None:
-            found = self._body(parts, self._kept_body).fluxes(self._views(parts, grid), hapke)
-            self._rendered = dict([*list(self._rendered.items())[-7:], (key, found)])
-        return found
+        grid = self._grid(parts)
+        flux = self._read(self._mixed(parts, grid, self._resolution.tiles), parts, grid)
+        return np.asarray(self.phase_terms(parts) - 2.5 * np.log10(np.maximum(flux, FAINTEST_FLUX)))
 
     def at_points(self, parts: Parts, render: Callable[[Views], Floats]) -> Floats:
         """Return fluxes at the data's points, from a function with views on its last axis."""
-        grid = self.grid(parts)
-        return self._reader(parts, grid)(render(self._views(parts, grid)))
+        grid = self._grid(parts)
+        return self._read(render(self._views(parts, grid)), parts, grid)
 
     def phase_terms(self, parts: Parts) -> Floats | float:
         """Return what the phase angle adds to the rendered magnitudes.
@@ -127,96 +98,148 @@ class LightModel:
         )
 
     def derivatives(self, parts: Parts, steps: Iterable[Step]) -> Floats:
-        """Return the derivatives of `magnitudes` along each step, as (step, point)."""
-        steps, grid = list(steps), self.grid(parts)
-        read, known = self._reader(parts, grid), self._known_derivatives(parts, steps, grid)
-        flux = read(self._mixed(parts, grid))
-        rows = read(self._view_derivatives(parts, steps, grid, known))
+        """Return the derivatives of `magnitudes` along each step, as (step, point).
 
+        The array may be given out again, so it must not be changed.
+        """
+        steps = list(steps)
+        if self.shares_curve:
+            return self._derivatives(parts, steps)
+        key = *(getattr(parts, block) for block in self.BLOCKS), *(step[:4] for step in steps)
+        return self._differentiated.get(key, lambda: self._derivatives(parts, steps))
+
+    def _derivatives(self, parts: Parts, steps: list[Step]) -> Floats:
+        grid, tiles = self._grid(parts), self._resolution.tiles
+        here = self._mixed(parts, grid, tiles)
+        # With a view for each point, a rough rendering's error of some per cent averages out.
+        if grid is None and self._family.rigid:
+            tiles = min(tiles, ROUGH.tiles)
+        known = FluxDerivatives({})
+        if any(step.block == "shape" for step in steps):
+            views, surface = self._views(parts, grid), self._scattering.surface(parts.scattering)
+            known = self._family.flux_derivatives(parts.shape, tiles, views, surface)
+
+        changes = self._view_derivatives(parts, steps, grid, tiles, known)
+        read = self._read(np.vstack([changes, here]), parts, grid)
+        rows, flux = read[:-1], read[-1]
         # The phase and the period both only turn the body, so one derivative serves for both.
-        if turning := [k for k, s in enumerate(steps) if s.block in ("phase", "period")]:
-            if grid is None and known.rotation is not None:
-                by_turns = 2 * np.pi * read(known.rotation[2])
-            else:
-                turned = parts._replace(phase=parts.phase + _SMALL_TURN)
-                ahead = self._reader(turned, grid)(self._mixed(turned, grid))
-                by_turns = (ahead - flux) / _SMALL_TURN
+        if turning := [k for k, step in enumerate(steps) if step.block in ("phase", "period")]:
+            by_turns, days = self._by_turns(parts, grid, tiles, known), self._geometry.days
             for k in turning:
-                moved, days = steps[k].parts, self._geometry.days
-                turns = moved.phase - parts.phase + days * (24 / moved.period - 24 / parts.period)
-                rows[k] = by_turns * turns / steps[k].size
+                rows[k] = by_turns
+                if steps[k].block == "period":
+                    rows[k] *= days * (
+                        (24 / steps[k].parts.period - 24 / parts.period) / steps[k].size
+                    )
 
         rows *= -MAGNITUDES_AN_E_FOLD / np.maximum(flux, FAINTEST_FLUX)
         terms = self.phase_terms(parts)
-        for row, step in zip(rows, steps, strict=True):
+        for k, step in enumerate(steps):
             if step.block in ("scattering", "phase_law"):
-                row += (self.phase_terms(step.parts) - terms) / step.size
+                rows[k] += (self.phase_terms(step.parts) - terms) / step.size
         return rows
 
-    def _known_derivatives(
-        self, parts: Parts, steps: list[Step], grid: PhaseGrid | None
-    ) -> FluxDerivatives:
-        if not any(step.block == "shape" for step in steps):
-            return FluxDerivatives({})
-        views, surface = self._views(parts, grid), self._scattering.surface(parts.scattering)
-        return self._family.flux_derivatives(parts.shape, self._resolution.tiles, views, surface)
-
     def _view_derivatives(
-        self, parts: Parts, steps: list[Step], grid: PhaseGrid | None, known: FluxDerivatives
+        self,
+        parts: Parts,
+        steps: list[Step],
+        grid: PhaseGrid | None,
+        tiles: int,
+        known: FluxDerivatives,
     ) -> Floats:
         """Return the derivatives of the rendered views' fluxes, with none for phase and period."""
-        views, here = self._views(parts, grid), self._mixed(parts, grid)
-        surface = self._scattering.surface(parts.scattering)
-
-        def change(step: Step) -> Floats:
-            if step.block == "shape":
-                if step.place in known.shape:
-                    return known.shape[step.place]
-                fluxes = self._body(step.parts, self._new_body).fluxes(views, surface.hapke)
-                return (fluxes @ surface.weights - here) / step.size
-            if step.block == "orientation" and known.rotation is not None:
-                turn = rotation_between(views, self._views(step.parts, grid))
-                return np.asarray(np.einsum("ij,ij->j", known.rotation, turn) / step.size)
-            return (self._mixed(step.parts, grid) - here) / step.size
-
-        # Only a view for each point makes a rendering long enough to be worth a thread.
-        rows = [k for k, step in enumerate(steps) if step.block in _RENDERED]
-        found = (map if grid or known.rotation is not None else parallel_map)(
-            change, (steps[k] for k in rows)
-        )
-        changes = np.zeros((len(steps), len(here)))
-        for k, row in zip(rows, found, strict=True):
-            changes[k] = row
+        views, surface = self._views(parts, grid), self._scattering.surface(parts.scattering)
+        changes, unknown = np.zeros((len(steps), len(views.observers))), []
+        for k, step in enumerate(steps):
+            if step.block == "shape" and step.place in known.shape:
+                changes[k] = known.shape[step.place]
+            elif step.block == "orientation" and known.rotation is not None:
+                turn = rotation_between(views, self._new_views(step.parts, grid))
+                changes[k] = np.einsum("ij,ij->j", known.rotation, turn) / step.size
+            elif step.block == "scattering" and surface.hapke is None:
+                moved = np.subtract(
+                    self._scattering.surface(step.parts.scattering).weights, surface.weights
+                )
+                changes[k] = self._fluxes(parts, grid, self._resolution.tiles) @ (moved / step.size)
+            elif step.block in _RENDERED:
+                unknown.append(k)
+        if unknown:
+            here = self._mixed(parts, grid, tiles)
+            # Only a view for each point makes a rendering long enough to be worth a thread.
+            render = functools.partial(self._moved_flux, views, grid, tiles)
+            found = (map if grid else parallel_map)(render, (steps[k] for k in unknown))
+            for k, flux in zip(unknown, found, strict=True):
+                changes[k] = (flux - here) / steps[k].size
         return changes
 
-    def _mixed(self, parts: Parts, grid: PhaseGrid | None) -> Floats:
-        """Return the flux of each rendered view, under the model's own mix of the laws."""
-        return self.fluxes(parts, grid) @ self._scattering.surface(parts.scattering).weights
+    def _moved_flux(self, views: Views, grid: PhaseGrid | None, tiles: int, step: Step) -> Floats:
+        """Return the flux after a step. It is not kept, so as to displace nothing that is."""
+        moved = step.parts
+        if step.block == "shape" and self._family.rigid:
+            body = self._family.body(moved.shape, tiles)
+        else:
+            body = self._body(moved, tiles)
+        if step.block == "orientation":
+            views = self._new_views(moved, grid)
+        surface = self._scattering.surface(moved.scattering)
+        return body.fluxes(views, surface.hapke) @ surface.weights
 
-    def _body(self, parts: Parts, make_rigid: Callable[[Values], Body]) -> Body:
+    def _by_turns(
+        self, parts: Parts, grid: PhaseGrid | None, tiles: int, known: FluxDerivatives
+    ) -> Floats:
+        """Return the derivative of each point's flux by the phase."""
+        if grid is None and known.rotation is not None:
+            return self._read(2 * np.pi * known.rotation[2], parts, grid)
+        turned = parts._replace(phase=parts.phase + _SMALL_TURN)
+        ahead, here = (self._read(self._mixed(at, grid, tiles), at, grid) for at in (turned, parts))
+        return (ahead - here) / _SMALL_TURN
+
+    def _grid(self, parts: Parts) -> PhaseGrid | None:
+        """Return the phases of the one curve, if there is one."""
+        if self._angle is None:
+            return None
+        width = (self._family.eclipse_width(parts.shape) + self._angle / 720) / 2
+        return PhaseGrid(self._family.symmetry, self._resolution.nodes, width)
+
+    def _mixed(self, parts: Parts, grid: PhaseGrid | None, tiles: int) -> Floats:
+        """Return the flux of each rendered view, under the model's own mix of the laws."""
+        return self._fluxes(parts, grid, tiles) @ self._scattering.surface(parts.scattering).weights
+
+    def _fluxes(self, parts: Parts, grid: PhaseGrid | None, tiles: int) -> Floats:
+        """Return the flux at each node of the curve, or at each instant, as (view, law)."""
+        hapke = self._scattering.surface(parts.scattering).hapke
+        return self._rendered.get(
+            (parts.shape, hapke, tiles, _view_key(parts, grid)),
+            lambda: self._body(parts, tiles).fluxes(self._views(parts, grid), hapke),
+        )
+
+    def _body(self, parts: Parts, tiles: int) -> Body:
         if self._family.rigid:
-            return make_rigid(parts.shape)
+            return self._rigid_body(parts.shape, tiles)
         motion = Motion(parts.period, parts.phase, self._instants.days)
-        return self._family.moving_body(parts.shape, self._resolution.tiles, motion)
+        return self._family.moving_body(parts.shape, tiles, motion)
 
     def _turns(self, parts: Parts) -> Floats:
         return parts.phase + self._instants.days * (24 / parts.period)
 
     def _views(self, parts: Parts, grid: PhaseGrid | None) -> Views:
+        return self._viewed.get(_view_key(parts, grid), lambda: self._new_views(parts, grid))
+
+    def _new_views(self, parts: Parts, grid: PhaseGrid | None) -> Views:
         if grid is None:
             return self._spin.views(self._instants, parts.orientation, self._turns(parts))
         (aspect,) = parts.orientation
-        return about_bisector(grid.phases, aspect, self._angle or 0.0)
+        return grid.views(aspect, self._angle or 0.0)
 
-    def _reader(self, parts: Parts, grid: PhaseGrid | None) -> Callable[[Floats], Floats]:
-        """Return the linear map from values at the rendered views, on the last axis, to points."""
-        stencil, weights = grid and grid.stencil(self._turns(parts)), self._exposure_weights
+    def _read(self, values: Floats, parts: Parts, grid: PhaseGrid | None) -> Floats:
+        """Return values at the points from those at the rendered views, on the last axis."""
+        if grid:
+            values = grid.read(values, self._turns(parts))
+        if (count := len(self._exposure_weights)) > 1:
+            values = values.reshape(*values.shape[:-1], -1, count) @ self._exposure_weights
+        return values
 
-        def read(values: Floats) -> Floats:
-            if stencil:
-                values = np.einsum("...ij,ij->...j", values[..., stencil[0]], stencil[1])
-            if len(weights) > 1:
-                values = values.reshape(*values.shape[:-1], -1, len(weights)) @ weights
-            return values
 
-        return read
+def _view_key(parts: Parts, grid: PhaseGrid | None) -> Hashable:
+    """Return all that the rendered views depend on."""
+    return parts.orientation, grid or (parts.phase, parts.period)

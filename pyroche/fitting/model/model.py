@@ -197,10 +197,8 @@ class Model:
         """Return a small step in each free parameter."""
         places = np.flatnonzero(self.constraints.free if free is None else free).tolist()
         sizes, layout = self.constraints.steps(vector), self.layout
-        moved = vector + np.diag(sizes)
-        return [
-            Step(layout.names[k], *layout.owners[k], sizes[k], self.parts(moved[k])) for k in places
-        ]
+        moved = [functools.partial(layout.parts, row) for row in vector + np.diag(sizes)]
+        return [Step(layout.names[k], *layout.owners[k], sizes.item(k), moved[k]) for k in places]
 
     def jacobians(self, vector: Floats, free: Booleans | None = None) -> ByMeasurement:
         """Return the derivatives of `residuals`, as (residual, free parameter)."""

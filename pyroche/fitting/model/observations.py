@@ -93,7 +93,7 @@ class Observations:
         """Return some of the points."""
         return replace(
             self,
-            geometry=self.geometry.select(points),
+            geometry=self.geometry.thinned(points),
             mag=self.mag[points],
             curve=np.unique(self.curve[points], return_inverse=True)[1],
             stated_variance=self.stated_variance[points],

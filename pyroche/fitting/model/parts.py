@@ -1,6 +1,6 @@
 """A vector of parameters, taken apart."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -35,12 +35,17 @@ class Step(NamedTuple):
     ----------
     name, block, place
         The parameter, the component that declares it, and its place in that component.
-    size, parts
-        By how much it was moved, and the result.
+    size, moved
+        By how much it was moved, and what gives the result, which few steps are asked for.
     """
 
     name: str
     block: str
     place: int
     size: float
-    parts: Parts
+    moved: Callable[[], Parts]
+
+    @property
+    def parts(self) -> Parts:
+        """The parameters after the step."""
+        return self.moved()

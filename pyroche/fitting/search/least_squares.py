@@ -13,6 +13,7 @@ import numpy as np
 from pyroche.base.arrays import Booleans, Floats
 from pyroche.fitting.model.model import Model, stacked
 from pyroche.fitting.search.solutions import Solution
+from pyroche.native.forward import least_in_box
 
 PRECISION = 0.01  # in χ², which is a tenth of a standard deviation
 
@@ -145,33 +146,3 @@ def _next_damping(damping: float, gain: float, promised: float, squared_length: 
     if gain < promised / 4:  # enough to about halve such a step
         return max(4 * damping, promised / squared_length)
     return damping / 5 if gain > 3 * promised / 4 else damping
-
-
-def _solved(matrix: Floats, right: Floats) -> Floats:
-    try:
-        return np.asarray(np.linalg.solve(matrix, right))
-    except np.linalg.LinAlgError:  # one stiff residual has rounded all the others away
-        return np.asarray(np.linalg.lstsq(matrix, right)[0])
-
-
-def least_in_box(normal: Floats, gradient: Floats, low: Floats, high: Floats) -> Floats:
-    """Return the x in a box about zero that minimises x·normal·x/2 + gradient·x."""
-    x, free = np.zeros(len(gradient)), np.full(len(gradient), True)
-    for _ in range(4 * len(x)):
-        move = np.zeros(len(x))
-        move[free] = _solved(normal[free][:, free], -(gradient + normal @ x)[free])
-        if ((low <= x + move) & (x + move <= high)).all() and free.all():
-            return x + move
-        bound = np.where(move > 0, high, low)
-        shares = np.divide(bound - x, move, out=np.full(len(x), np.inf), where=move != 0)
-        first = shares.argmin()
-        if shares[first] < 1:  # stop at the first bound in the way, and hold that parameter there
-            x += shares[first] * move
-            x[first], free[first] = bound[first], False
-            continue
-        x += move
-        inward = np.where(x >= high, 1, -1) * (gradient + normal @ x) * ~free
-        if inward.max() <= 0:
-            break
-        free[inward.argmax()] = True
-    return x

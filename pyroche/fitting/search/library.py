@@ -124,7 +124,7 @@ def build_library(
     views = about_bisector(phases.ravel(), aspects.ravel(), phase_angle)
 
     def curves(values: Values) -> Floats:
-        fluxes = family.quick_body(values, tiles).fluxes(views, None)
+        fluxes = family.body(values, tiles).fluxes(views, None)
         mags = -2.5 * np.log10(np.maximum(fluxes, FAINTEST_FLUX)).reshape(*phases.shape, 2)
         return np.asarray(mags.transpose(0, 2, 1))
 

@@ -1,0 +1,89 @@
+"""Families of one or two ellipsoids, whose light and its derivatives need no mesh."""
+
+import functools
+import math
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from pyroche.base.arrays import Floats
+from pyroche.fitting.families.base import Family, FluxDerivatives, Surface
+from pyroche.fitting.parameters import Values
+from pyroche.light.views import Views
+from pyroche.native.forward import Quadrature, pair_derivatives, pair_fluxes
+
+_WHOLE_LESS_LOST = np.array([1.0, 1.0, -1.0, -1.0])
+_STEP = 1e-5  # of a parameter's scale, for the derivatives of the axes
+
+
+class Ellipsoids(NamedTuple):
+    """The semi-axes of each body, as rows, and the distance along x to the second's centre."""
+
+    axes: Floats
+    separation: float = 0.0
+
+    @property
+    def places(self) -> Floats:
+        """The second's centre, as one row."""
+        return np.array([[self.separation, 0.0, 0.0]])
+
+
+class SlicedBody(NamedTuple):
+    """Ellipsoids whose light is summed over slices, as accurately as so many tiles would give."""
+
+    ellipsoids: Ellipsoids
+    tiles: int
+
+    def fluxes(self, views: Views, hapke: Values | None) -> Floats:
+        """Return the fluxes of `Body`."""
+        axes, rule = self.ellipsoids.axes, _quadrature(self.tiles, hapke is not None)
+        return _WHOLE_LESS_LOST @ pair_fluxes(axes, self.ellipsoids.places, rule, *views, hapke)
+
+
+class Ellipsoidal(Family):
+    """A family whose shapes are one ellipsoid, or two that point at each other."""
+
+    @abstractmethod
+    def ellipsoids(self, values: Values) -> Ellipsoids:
+        """Return the shape in its barest form."""
+
+    def body(self, values: Values, tiles: int) -> SlicedBody:
+        """Return the ellipsoids."""
+        return SlicedBody(self.ellipsoids(values), tiles)
+
+    def flux_derivatives(
+        self, values: Values, tiles: int, views: Views, surface: Surface
+    ) -> FluxDerivatives:
+        """Return all the derivatives under the two simple laws, and none under Hapke's."""
+        if surface.hapke is not None:
+            return FluxDerivatives({})
+        here = self.ellipsoids(values)
+        weights = np.array([surface.weights] * len(here.axes))
+        found = pair_derivatives(here.axes, here.places, _quadrature(tiles, False), *views, weights)
+        rows = self._coordinate_derivatives(values) @ found.reshape(-1, 12)[:, :7].T
+        return FluxDerivatives(dict(enumerate(rows)), found[:, 3].T)
+
+    def _coordinate_derivatives(self, values: Values) -> Floats:
+        """Return those of the logs of the six semi-axes, and of the separation, by parameter."""
+        steps = [
+            _STEP * p.scale * (1 if value < (p.low + p.high) / 2 else -1)
+            for p, value in zip(self.parameters, values, strict=True)
+        ]
+        moved = ((*values[:k], values[k] + step, *values[k + 1 :]) for k, step in enumerate(steps))
+        every = np.ones((len(steps) + 1, 7))
+        for row, (axes, separation) in zip(
+            every, map(self.ellipsoids, [values, *moved]), strict=True
+        ):
+            row[: axes.size], row[6] = axes.ravel(), separation
+        every[:, :6] = np.log(every[:, :6])
+        return np.asarray((every[1:] - every[0]) / np.array(steps)[:, None])
+
+
+@functools.lru_cache(32)
+def _quadrature(tiles: int, under_hapke: bool) -> Quadrature:
+    """Return a rule whose error is under that of a mesh with so many tiles on each body."""
+    across = math.sqrt(tiles)
+    order = min(round(0.75 * across), 64)
+    nodes = order if under_hapke else max(order // 2, 6)
+    return Quadrature(order, slices=min(8 * round(across / 8), 128), nodes=nodes)
