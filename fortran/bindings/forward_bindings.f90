@@ -8,7 +8,7 @@ module pyroche_forward_bindings
   implicit none
   private
   public :: pair_fluxes, pair_derivatives, convex_fluxes, facet_fluxes, folded_dips
-  public :: curves_at, bounded_step
+  public :: convex_derivatives, curves_at, bounded_step
 
 contains
 
@@ -76,6 +76,21 @@ contains
                        light(:, view), law)
     end do
   end subroutine facet_fluxes
+
+  subroutine convex_derivatives(normals, areas, observers, suns, lambert_fraction, derivatives, &
+                                m, n)
+    !f2py threadsafe
+    use pyroche_convex_light, only: convex_gradient
+    integer, intent(in) :: m, n
+    real(dp), intent(in) :: normals(m, 3), areas(m), observers(3, n), suns(3, n), lambert_fraction
+    real(dp), intent(out) :: derivatives(3, 2, n)
+    integer :: view
+
+    do view = 1, n
+      derivatives(:, :, view) = convex_gradient(normals, areas, observers(:, view), suns(:, view), &
+                                                lambert_fraction)
+    end do
+  end subroutine convex_derivatives
 
   subroutine folded_dips(days, lags, signals, weights, frequencies, step, control, gains, phases, &
                          m, n)

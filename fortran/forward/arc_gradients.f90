@@ -1,4 +1,4 @@
-!> How the light of an ellipsoid's arcs changes with the two bodies' axes, their places and the view.
+!> How the light of an ellipsoid's arcs changes with the bodies' axes, their places and the view.
 !>
 !> There are two parts, as for a tile. The surface of each arc is stretched and turned, and the ends
 !> of a lost arc move. The law is a mix of Lommel-Seeliger's and Lambert's, which both give no light

@@ -3,10 +3,10 @@ module pyroche_convex_light
   use pyroche_kinds, only: dp
   use pyroche_hapke, only: hapke_law, hapke_scattering
   use pyroche_jobs, only: is_interrupted, job_control
-  use pyroche_vectors, only: angle_between
+  use pyroche_vectors, only: angle_between, cross
   implicit none
   private
-  public :: facet_light, render_convex
+  public :: facet_light, render_convex, convex_gradient
 
   !> Facets come in multiples of this, so that sums vectorise.
   integer, parameter :: lanes = 8
@@ -68,6 +68,42 @@ contains
     light = light/(mu + mu0 + small)
     fluxes(1) = 2*total(light)
   end subroutine convex_flux
+
+  !> The derivatives of one view's flux under a mix of the two simple laws: by a stretch along each
+  !> axis, less a third of one along all three, and by a turn about each. The light of a facet is of
+  !> the first degree in its vector area, as in the module `pyroche_arc_gradients`.
+  pure function convex_gradient(normals, areas, observer, sun, lambert_fraction) result(gradient)
+    real(dp), intent(in), contiguous :: normals(:, :), areas(:)
+    real(dp), intent(in) :: observer(3), sun(3), lambert_fraction
+    real(dp) :: gradient(3, 2)
+    real(dp), dimension(lanes, 3) :: seen, lit, stretched
+    real(dp) :: mu, mu0, area, mixed, by_mu, by_mu0, products(3)
+    integer :: before, i, k, axis
+
+    seen = 0
+    lit = 0
+    stretched = 0
+    do before = 0, size(areas) - lanes, lanes
+      !$omp simd private(k, mu, mu0, area, mixed, by_mu, by_mu0)
+      do i = 1, lanes
+        k = before + i
+        mu = normals(k, 1)*observer(1) + normals(k, 2)*observer(2) + normals(k, 3)*observer(3)
+        mu0 = normals(k, 1)*sun(1) + normals(k, 2)*sun(2) + normals(k, 3)*sun(3)
+        area = areas(k)*merge(1.0_dp, 0.0_dp, min(mu, mu0) > 0)
+        mixed = 2*(1 - lambert_fraction)/max((mu + mu0)**2, small)
+        by_mu = area*mu0*(mixed*mu0 + lambert_fraction)
+        by_mu0 = area*mu*(mixed*mu + lambert_fraction)
+        do axis = 1, 3
+          seen(i, axis) = seen(i, axis) + by_mu*normals(k, axis)
+          lit(i, axis) = lit(i, axis) + by_mu0*normals(k, axis)
+          stretched(i, axis) = stretched(i, axis) + area*mu*mu0*normals(k, axis)**2
+        end do
+      end do
+    end do
+    products = sum(seen, 1)*observer + sum(lit, 1)*sun - lambert_fraction*sum(stretched, 1)
+    gradient(:, 1) = sum(products)/3 - products
+    gradient(:, 2) = cross(sum(seen, 1), observer) + cross(sum(lit, 1), sun)
+  end function convex_gradient
 
   !> The cosine of each normal with a direction, or zero if the facet faces away.
   pure function cosines(normals, toward)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyroche.base.arrays import Floats, Integers
+from pyroche.base.arrays import Floats
 
 
 def chebyshev_nodes(low: float, high: float, count: int) -> Floats:
@@ -23,13 +23,9 @@ def chebyshev_weights(nodes: Floats, x: float) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def cubic_weights(places: Floats, count: int) -> tuple[Integers, Floats]:
-    """Return the first of four nodes, and their weights as (4, place).
-
-    The nodes are at 0, 1, ..., count − 1. No stencil reaches past an end, so a kink there is safe.
-    """
-    first = np.minimum(np.maximum(places.astype(np.intp) - 1, 0), count - 4)
-    a = places - first
+def cubic_weights(place: float, count: int) -> tuple[int, Floats]:
+    """Return the first of four nodes, and their weights. The nodes are at 0, 1, ..., count − 1."""
+    first = min(max(int(place) - 1, 0), count - 4)
+    a = place - first
     b, c, d = a - 1, a - 2, a - 3
-    ab, cd = a * b, c * d
-    return first, np.array([b * cd / -6, a * cd / 2, ab * d / -2, ab * c / 6])
+    return first, np.array([b * c * d / -6, a * c * d / 2, a * b * d / -2, a * b * c / 6])

@@ -96,6 +96,15 @@ def facet_fluxes(
     return np.asarray(light.T)
 
 
+def convex_derivatives(
+    normals: Floats, areas: Floats, observers: Floats, suns: Floats, lambert_fraction: float
+) -> Floats:
+    """Return (view, kind, axis): by the log of a stretch at constant volume, and by a turn."""
+    bindings = core().forward_bindings
+    found = bindings.convex_derivatives(normals, areas, observers.T, suns.T, lambert_fraction)
+    return np.asarray(found.T)
+
+
 def folded_dips(
     days: Floats, lags: Floats, signals: Floats, weights: Floats, frequencies: Floats, step: float
 ) -> tuple[Floats, Floats]:

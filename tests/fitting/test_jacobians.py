@@ -50,6 +50,7 @@ def photometry(geometry):
         ("dumbbell", (0.3,)),
         ("binary", (0.8, 0.9)),
         ("ellipsoid", (0.6, 0.8)),
+        ("convex", (0.6, 0.8, *(0.1 * np.sin(range(len(FAMILIES["convex"].parameters) - 2))))),
     ],
 )
 def test_the_derivatives_match_differences(monkeypatch, name, shape, geometry, law):

@@ -59,7 +59,7 @@ def assert_is_whole(result):
     assert result.posterior.converged
     for name in "width", "height", *BUMPS:
         profile, sampled = result.parameters[name], result.posterior.parameters[name]
-        assert profile.low < profile.value < profile.high or profile.value == 1
+        assert profile.low < profile.value < profile.high or profile.value in (0.5, 1)  # its bounds
         assert sampled.low < profile.high
         assert profile.low < sampled.high
 

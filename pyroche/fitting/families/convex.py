@@ -36,6 +36,7 @@ PRIOR_WIDTH = 0.15
 _TERMS = ((2, -1), (2, 1), *all_terms(3, DEGREE))
 _MESH_FACETS, _STRESS_FACETS = 512, 96
 _VIEWS_AT_ONCE = 256  # whose light stays in the processor's cache
+_LONGEST = np.ones(3)  # of Newton's steps that close the surface
 
 
 class Facets(NamedTuple):
@@ -128,16 +129,12 @@ class Convex(Family):
 
     def body(self, values: Values, tiles: int) -> Facets:
         """Return the facets, whose places do not matter to the light."""
-        count = _facet_count(tiles)
-        axes = _axes(values)
-        vectors = _lattice(count)[0] / axes
-        lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
-        return Facets(vectors / lengths[:, None], _areas(values[2:], count) * lengths)
+        return _facets(values, _facet_count(tiles))
 
     def flux_derivatives(
         self, values: Values, tiles: int, views: Views, surface: Surface
     ) -> FluxDerivatives:
-        """Return the derivatives by the series' coefficients, in which only the areas change."""
+        """Return all the derivatives; under Hapke's law, those by the series' coefficients."""
         body, count = self.body(values, tiles), _facet_count(tiles)
         changes = _log_area_derivatives(values[2:], count) * body.areas[:, None]
         rows = np.empty((len(views.observers), len(_TERMS)))
@@ -145,7 +142,19 @@ class Convex(Family):
             part = slice(first, first + _VIEWS_AT_ONCE)
             some = Views(views.observers[part], views.suns[part])
             rows[part] = body.light(some, surface) @ changes
-        return FluxDerivatives(dict(enumerate(rows.T, 2)))
+        known = dict(enumerate(rows.T, 2))
+        if surface.hapke is not None:
+            return FluxDerivatives(known)
+        found = forward.convex_derivatives(*body, *views, surface.weights[-1])
+        known |= {0: -found[:, 0, 0] / values[0], 1: found[:, 0, 2] / values[1]}
+        return FluxDerivatives(known, found[:, 1].T)
+
+
+@functools.lru_cache(16)
+def _facets(values: Values, count: int) -> Facets:
+    vectors = _lattice(count)[0] / _axes(values)
+    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    return Facets(vectors / lengths[:, None], _areas(values[2:], count) * lengths)
 
 
 def _facet_count(tiles: int) -> int:
@@ -169,10 +178,9 @@ def _areas(coefficients: Values, count: int) -> Floats:
     areas = np.exp(harmonics @ coefficients)
     for _ in range(50):
         weighted = normals.T * areas
-        step = np.linalg.solve(weighted @ normals, weighted.sum(axis=1))
-        size = math.sqrt(step @ step)
-        areas = areas * np.exp(normals @ step / -max(size, 1))
-        if size < 1e-5:
+        step = forward.least_in_box(weighted @ normals, areas @ normals, -_LONGEST, _LONGEST)
+        areas *= np.exp(normals @ step)
+        if step @ step < 1e-10:
             break
     return np.asarray(areas * (4 * np.pi / areas.sum()))
 

@@ -38,7 +38,8 @@ class SlicedBody(NamedTuple):
     def fluxes(self, views: Views, hapke: Values | None) -> Floats:
         """Return the fluxes of `Body`."""
         axes, rule = self.ellipsoids.axes, _quadrature(self.tiles, hapke is not None)
-        return _WHOLE_LESS_LOST @ pair_fluxes(axes, self.ellipsoids.places, rule, *views, hapke)
+        parts = pair_fluxes(axes, self.ellipsoids.places, rule, *views, hapke)
+        return np.asarray(_WHOLE_LESS_LOST @ parts)
 
 
 class Ellipsoidal(Family):

@@ -27,7 +27,9 @@ class Jacobi(Ellipsoidal):
     symmetry = ELLIPSOIDAL
     parameters = (replace(B_OVER_A, low=_LAST_STABLE),)
     derived = (replace(C_OVER_A, profiled=False), replace(OMEGA2, profiled=False))
-    starts = FromLibrary((tuple(np.geomspace(_LAST_STABLE, 1, 16).tolist()),))
+    starts = FromLibrary(
+        (tuple(np.geomspace(_LAST_STABLE, 1, 16).tolist()),), guides=("ellipsoid",)
+    )
 
     def shape(self, values: Values) -> Ellipsoid:
         """Return the ellipsoid."""

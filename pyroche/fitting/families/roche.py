@@ -16,7 +16,7 @@ from pyroche.fitting.families.base import Estimates
 from pyroche.fitting.families.ellipsoidal import Ellipsoidal, Ellipsoids
 from pyroche.fitting.families.figure_table import LEAST_POSITION, LEAST_SIZE_RATIO
 from pyroche.fitting.families.pairs import FluidPairs
-from pyroche.fitting.interpolation import chebyshev_nodes, chebyshev_weights, cubic_weights
+from pyroche.fitting.interpolation import chebyshev_nodes, cubic_weights
 from pyroche.fitting.parameters import Values
 from pyroche.shapes.ellipsoids import Ellipsoid, EllipsoidPair
 from pyroche.shapes.mesh import DEFAULT_TILES, Mesh
@@ -25,10 +25,8 @@ _FASTEST_TRUE_PAIR = 0.3314  # omega2 at the Roche limit for q = 1
 # Of the separation. A coarse mesh of the same volume reaches slightly past the smooth surface.
 _LEAST_GAP = 0.015
 
-# The sequence's end has a kink where contact takes over from the limit, so the sizes are evenly
-# spaced and interpolated locally. The shapes are smooth in the cube of the position.
-_SIZES = np.linspace(LEAST_SIZE_RATIO, 1, 37)
-_CUBES = chebyshev_nodes(LEAST_POSITION**3, 1, 10)
+# At each of these sizes, the pair is a polynomial in the secondary's flattening.
+_SIZES, _TERMS = np.linspace(LEAST_SIZE_RATIO, 1, 46), 10
 
 
 class TabledRochePair(NamedTuple):
@@ -56,9 +54,9 @@ class Roche(FluidPairs, Ellipsoidal):
     sequence_end = "Roche limit, or contact, of this approximation"
 
     def __init__(self) -> None:
-        recipe = {"sizes": _SIZES.tolist(), "cubes": _CUBES.tolist()}
-        rows = cache.cached("roche-pairs", recipe, _compute)["rows"]
-        self._at = functools.lru_cache(32)(functools.partial(_interpolated, rows))
+        recipe = {"sizes": _SIZES.tolist(), "terms": _TERMS}
+        table = cache.cached("roche-pairs", recipe, _compute)
+        self._at = functools.lru_cache(32)(functools.partial(_interpolated, table))
 
     def shape(self, values: Values) -> TabledRochePair:
         """Return the interpolated pair."""
@@ -85,28 +83,30 @@ class Roche(FluidPairs, Ellipsoidal):
         return found
 
 
-def _interpolated(rows: Floats, size_ratio: float, position: float) -> TabledRochePair:
-    place = (size_ratio - _SIZES[0]) / (_SIZES[1] - _SIZES[0])
-    first, across = cubic_weights(np.array(place), len(_SIZES))
-    row = across @ (chebyshev_weights(_CUBES, position**3) @ rows[first : first + 4])
-    omega2 = float(row[0]) * position**3
+def _interpolated(table: cache.Arrays, size_ratio: float, position: float) -> TabledRochePair:
+    flattening = float(np.interp(size_ratio, _SIZES, table["ends"])) * position**3
+    first, across = cubic_weights((size_ratio - _SIZES[0]) / (_SIZES[1] - _SIZES[0]), len(_SIZES))
+    row = across @ (flattening ** np.arange(_TERMS) @ table["terms"][first : first + 4])
+    omega2 = float(row[0]) * flattening
     separation = math.cbrt(UNIT_SPHERE_VOLUME * (1 + size_ratio**3) / omega2)
     return TabledRochePair(row[1:].reshape(2, 3) * [[1], [size_ratio]], separation, omega2)
 
 
 def _compute() -> cache.Arrays:
-    return {"rows": np.array([_sequence(size) for size in _SIZES.tolist()])}
+    sizes = _SIZES.tolist()
+    ends = [1 - _last_ratio(size**3) for size in sizes]
+    return {"ends": np.array(ends), "terms": np.array(list(map(_polynomials, sizes, ends)))}
 
 
-def _sequence(size_ratio: float) -> list[list[float]]:
-    """Return, at each node, omega2 over the position's cube, and the axes for a unit volume."""
-    rows, flattening = [], 1 - _last_ratio(size_ratio**3)
-    for cube in _CUBES.tolist():
-        pair = _roche_pair(size_ratio**3, 1 - flattening * cube)
+def _polynomials(size_ratio: float, end: float) -> Floats:
+    """Return those of omega2 over the flattening, and of the axes for a unit volume."""
+    rows, flattenings = [], chebyshev_nodes(LEAST_POSITION**3 * end, end, _TERMS)
+    for flattening in flattenings.tolist():
+        pair = _roche_pair(size_ratio**3, 1 - flattening)
         assert pair.omega2 is not None
         secondary = (axis / size_ratio for axis in pair.secondary.axes)
-        rows.append([pair.omega2 / cube, *pair.primary.axes, *secondary])
-    return rows
+        rows.append([pair.omega2 / flattening, *pair.primary.axes, *secondary])
+    return np.asarray(np.polynomial.polynomial.polyfit(flattenings, rows, _TERMS - 1))
 
 
 def _roche_pair(q: float, c_over_a: float) -> EllipsoidPair:

@@ -47,7 +47,7 @@ class FittedBody:
         """Return faintest less brightest in each of some turns, whose views follow `_PHASES`."""
         model, parts = self.model, self.model.parts(self.vector)
         surface = model.system.scattering.surface(parts.scattering)
-        body = model.family.quick_body(parts.shape, model.photometry.resolution.tiles)
+        body = model.family.body(parts.shape, model.photometry.resolution.tiles)
         fluxes = np.maximum(body.fluxes(views, surface.hapke) @ surface.weights, FAINTEST_FLUX)
         return np.asarray(2.5 * np.ptp(np.log10(fluxes).reshape(-1, len(_PHASES)), axis=1))
 

@@ -60,6 +60,20 @@ def thinned(chain: Floats, autocorrelation: float, count: int) -> Floats:
     return settled[np.linspace(0, len(settled) - 1, count).astype(np.intp)]
 
 
+def pooled_autocorrelation(chain: Floats) -> float:
+    """Return the longest autocorrelation time of a few independent chains.
+
+    It is taken about the mean of them all, so chains that have not mixed never seem to converge.
+    The sum stops at the first pair of lags that is negative (Geyer 1992, Statist. Sci. 7, 473).
+    """
+    spectra = np.abs(np.fft.rfft(chain - chain.mean(axis=(0, 1)), 2 * len(chain), axis=0)) ** 2
+    lagged = np.fft.irfft(spectra.sum(axis=1), axis=0)[: len(chain) // 2 * 2]
+    if not lagged[0].all():
+        return float(len(chain))
+    pairs = (lagged[::2] + lagged[1::2]) / lagged[0]
+    return max(float((2 * np.sum(pairs * np.cumprod(pairs > 0, axis=0), axis=0) - 1).max()), 1.0)
+
+
 def _independent_proposal(known: Floats) -> Callable[[Floats, Any], tuple[Floats, Floats]]:
     """Return a proposal from Student's distribution with the mean and the spread of some points."""
     centre, dimensions = known.mean(axis=0), known.shape[1]

@@ -1,6 +1,7 @@
-"""Sampling the posterior with emcee."""
+"""Sampling the posterior: with emcee on a polynomial, or else along the model's own gradient."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from pyroche.base.arrays import Floats, frozen
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Estimate, Posterior, with_longitude_wrapped, without_round_off
 from pyroche.fitting.inference.chains import CHAIN_LENGTH, ROUND, run_chain, thinned
+from pyroche.fitting.inference.hamiltonian import CHAINS, run_hamiltonian
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.linear_terms import linear_errors
 from pyroche.fitting.inference.surrogates import MOST_TERMS, term_count
-from pyroche.fitting.inference.target import Target
+from pyroche.fitting.inference.target import Draw, Target
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.phase_laws import PHASE_SLOPE
 from pyroche.fitting.search.curvature import covariance
@@ -19,17 +21,25 @@ from pyroche.native.threads import parallel_map
 
 _LEAST_WALKERS = 24
 _MOST_STEPS = 20_000
-_MOST_VIEWS = 1.5e7  # where no polynomial will do, and the model is rendered for each trial
-_LEAST_VIEWS = 100  # that one trial counts for
-_CHEAPER_MOON = 6  # times, than a rigid body's view, once Python's share is counted
+# Where no polynomial will do: the most views that are rendered, and the least that a leap counts for.
+_MOST_VIEWS, _LEAST_VIEWS = 1.5e7, 200
 _KEPT = 2000
 _DEGREES = (2, 3, 4, 4, 5)  # of the polynomials that are tried in turn
 _CHEAP_TERMS = 500
 # A polynomial's RMS error in χ², which is ignored, or else mended by importance resampling.
 _NEGLIGIBLE_ERROR, _MENDABLE_ERROR = 0.3, 2.5
+_HOPELESS_ERROR = 10.0  # which no further degree would bring down that far
 _LEAST_DISTINCT = 300  # draws that must survive that
 _CHECKS = 60
 _MARGIN = 1.4  # how much wider than the posterior the polynomial's training points are spread
+
+
+class _Sample(NamedTuple):
+    """Draws, and the chain that they come from, as (step, walker, parameter)."""
+
+    draws: list[Draw]
+    chain: Floats
+    autocorrelation: float
 
 
 def sample_posterior(region: Region, shown: list[str], seed: int) -> Posterior:
@@ -38,21 +48,29 @@ def sample_posterior(region: Region, shown: list[str], seed: int) -> Posterior:
     if not target.sampled.any():
         raise InputError("there is nothing left to sample: every parameter is fixed")
     walkers = max(_LEAST_WALKERS, 3 * int(target.sampled.sum()))
-    known = points = _first_points(target, region, 20 * walkers, random)
-    degrees = [d for d in _DEGREES if term_count(points.shape[1], d) <= MOST_TERMS] or [1, 1]
+    points = _first_points(target, region, 20 * walkers, random)
+    sample = _on_polynomials(target, points, walkers, random) or _on_model(target, points, random)
+    return _posterior(region, shown, sample, random)
+
+
+def _on_polynomials(
+    target: Target, points: Floats, walkers: int, random: np.random.Generator
+) -> _Sample | None:
+    """Sample with emcee on polynomials of rising degree; None if none follows the model."""
+    known = points
+    degrees = [d for d in _DEGREES if term_count(points.shape[1], d) <= MOST_TERMS] or [1]
     for degree, next_degree in zip(degrees, [*degrees[1:], None], strict=True):
         terms = term_count(points.shape[1], degree)
         target.approximate(_spread(target, points, 3 * terms + 20, random), degree)
         # Reweighting the draws costs about as much as a polynomial of many terms.
         cheap = next_degree and term_count(points.shape[1], next_degree) < _CHEAP_TERMS
-        allowed = _NEGLIGIBLE_ERROR if cheap else _MENDABLE_ERROR
         # A short chain shows whether the polynomial holds where the posterior lies.
         chain, _ = run_chain(target, known, walkers, min(2 * ROUND, _MOST_STEPS), random)
-        if _error(target, chain) < allowed:
-            known = _settled(chain)
+        error = _error(target, chain)
+        if error < (_NEGLIGIBLE_ERROR if cheap else _MENDABLE_ERROR):
             chain, autocorrelation = run_chain(
                 target,
-                known,
+                _settled(chain),
                 walkers,
                 _MOST_STEPS,
                 random,
@@ -64,23 +82,37 @@ def sample_posterior(region: Region, shown: list[str], seed: int) -> Posterior:
                 if error > _NEGLIGIBLE_ERROR:
                     vectors = target.resampled(vectors, random)
                 if len(np.unique(vectors, axis=0)) > _LEAST_DISTINCT:
-                    return _posterior(
-                        target, region, shown, vectors, chain, autocorrelation, random
-                    )
+                    return _Sample(target.draws(vectors, random), chain, autocorrelation)
+        elif error > _HOPELESS_ERROR and not cheap:
+            break
         known = _settled(chain)
         points = np.concatenate([points, known])
+    return None
 
-    target.approximate(None)
-    model = target.model
+
+def _on_model(target: Target, points: Floats, random: np.random.Generator) -> _Sample:
+    """Sample the model itself, from the likeliest of some points."""
+    model, few = target.model, points[-_CHECKS:]
+    vectors, measures = target.vectors(few)
+    misfits = [
+        model.misfit(x) if np.isfinite(m) else np.inf
+        for x, m in zip(vectors, measures, strict=True)
+    ]
     views = _LEAST_VIEWS if model.light.shares_curve else max(len(model.data), _LEAST_VIEWS)
-    views //= 1 if model.family.rigid else _CHEAPER_MOON
-    most_steps = int(np.clip(_MOST_VIEWS / (walkers * views), ROUND, _MOST_STEPS))
-    chain, _ = run_chain(
-        target, _first_points(target, region, 20 * walkers, random), walkers, ROUND, random
+    leaps = int(_MOST_VIEWS / views)
+    chain, turns, autocorrelation = run_hamiltonian(
+        target, few[np.argsort(misfits)[:CHAINS]], leaps, random
     )
-    chain, autocorrelation = run_chain(target, _settled(chain), walkers, most_steps, random)
-    vectors = target.vectors(thinned(chain, autocorrelation, _KEPT))[0]
-    return _posterior(target, region, shown, vectors, chain, autocorrelation, random)
+    kept = np.linspace(0, turns.size - 1, min(turns.size, _KEPT)).astype(np.intp)
+    vectors = target.vectors(chain.reshape(turns.size, -1)[kept])[0]
+    return _Sample(
+        [
+            (model.turned(x, turn), None)
+            for x, turn in zip(vectors, turns.ravel()[kept], strict=True)
+        ],
+        chain,
+        autocorrelation,
+    )
 
 
 def _settled(chain: Floats) -> Floats:
@@ -130,16 +162,9 @@ def _error(target: Target, chain: Floats) -> float:
 
 
 def _posterior(
-    target: Target,
-    region: Region,
-    shown: list[str],
-    vectors: Floats,
-    chain: Floats,
-    autocorrelation: float,
-    random: np.random.Generator,
+    region: Region, shown: list[str], sample: _Sample, random: np.random.Generator
 ) -> Posterior:
-    model = target.model
-    draws = target.draws(vectors, random)
+    model, (draws, chain, autocorrelation) = region.best.model, sample
     rows = list(parallel_map(lambda draw: model.reported(*draw), draws))
     samples = {name: np.array([row[name] for row in rows]) for name in shown}
     # The linear terms were at their best for each vector, so they are drawn about those values.

@@ -1,5 +1,8 @@
 """The posterior density, about one period and one pole."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from pyroche.base.arrays import Floats
@@ -8,10 +11,33 @@ from pyroche.fitting.inference.surrogates import Polynomial
 from pyroche.fitting.model.model import stacked
 from pyroche.fitting.model.observations import Calibration
 from pyroche.fitting.priors import Prior
+from pyroche.fitting.search.curvature import normal_matrix
 from pyroche.native.threads import parallel_map
+
+# A vector, and its linear terms if they are known.
+Draw = tuple[Floats, Calibration | None]
 
 _REACH = {"phase": 0.25, "drift": 0.25, "pole_longitude": 180}  # from the best fit, on each side
 _HOPELESS = 200  # Δχ²
+_SMALL_STEP = 1e-3  # of a scale
+
+
+class State(NamedTuple):
+    """A point of a chain on the model itself, with its bodies in one order.
+
+    Attributes
+    ----------
+    turn
+        0, or 0.5 for the other order.
+    gradient, slopes
+        Of the log density, and of the residuals, by the point's parameters.
+    """
+
+    point: Floats
+    turn: float
+    log_density: float
+    gradient: Floats
+    slopes: Floats
 
 
 class Target:
@@ -44,7 +70,7 @@ class Target:
         self._surrogates: list[Polynomial] = []
 
     def __call__(self, points: Floats) -> Floats:
-        """Return the log posterior of each point."""
+        """Return the log posterior of each point, by the polynomials."""
         logs = np.full(len(points), -np.inf)
         vectors, measures = self.vectors(points)
         if (inside := np.isfinite(measures)).any():
@@ -71,11 +97,48 @@ class Target:
                 measures[row] = -np.inf
         return vectors, measures
 
-    def approximate(self, vectors: Floats | None, degree: int = 0) -> None:
-        """From now on use polynomials fitted at these vectors; with None, the model itself."""
+    def state(self, point: Floats, turn: float) -> State:
+        """Return the model's own density at a point, and its gradient."""
+        (vector,), (measure,) = self.vectors(point[None])
+        if np.isinf(measure):
+            return State(point, turn, -np.inf, np.zeros(len(point)), np.zeros((0, len(point))))
+        model, free, turned = (
+            self.model,
+            self.model.constraints.free,
+            self.model.turned(vector, turn),
+        )
+        residuals, slopes = stacked(model.residuals(turned)), stacked(model.jacobians(turned))
+        gradient = -residuals @ slopes
+        for k, prior in self._weighted:
+            step = _SMALL_STEP * model.constraints.scales[k]
+            change = prior.log_measure(vector[k] + step) - prior.log_measure(vector[k] - step)
+            gradient[free[:k].sum()] += np.clip(change, -1, 1) / (2 * step)
+        if self._dependent.any():
+            normals, along = model.constraints.fixed_gradients(vector), np.eye(len(vector))
+            along[self._dependent] = -np.linalg.pinv(normals[:, self._dependent]) @ normals
+            along = along[free][:, self.sampled]
+            gradient, slopes = gradient @ along, slopes @ along
+        return State(point, turn, measure - residuals @ residuals / 2, gradient, slopes)
+
+    def curvature(self, state: State) -> Floats:
+        """Return the normal matrix there, in which the bounds stand in where the data are silent."""
+        model = self.model
+        sampled = self.sampled[model.constraints.free]
+        bounds = normal_matrix(model, np.zeros((0, len(sampled))))[np.ix_(sampled, sampled)]
+        return np.asarray(state.slopes.T @ state.slopes + bounds)
+
+    def with_any_order(self, state: State, random: np.random.Generator) -> State:
+        """Return the state, or the one with the other body in front, by Metropolis's rule."""
+        if len(self._turns) == 1:
+            return state
+        (vector,), (measure,) = self.vectors(state.point[None])
+        other = measure - self.model.misfit(self.model.turned(vector, 0.5 - state.turn)) / 2
+        swaps = random.random() < math.exp(min(other - state.log_density, 0))
+        return self.state(state.point, 0.5 - state.turn) if swaps else state
+
+    def approximate(self, vectors: Floats, degree: int) -> None:
+        """Fit polynomials at these vectors, for the log posterior of many points at once."""
         self._surrogates = []
-        if vectors is None:
-            return
         model, points = self.model, vectors[:, self.sampled]
 
         def values(vector: Floats) -> tuple[Floats, Floats]:
@@ -98,22 +161,16 @@ class Target:
         places = (np.arange(len(vectors)) + random.random()) / len(vectors)
         return np.asarray(vectors[np.searchsorted(totals, places * totals[-1])])
 
-    def draws(
-        self, vectors: Floats, random: np.random.Generator
-    ) -> list[tuple[Floats, Calibration | None]]:
-        """Return the vectors with their bodies put in order, and their linear terms if known."""
+    def draws(self, vectors: Floats, random: np.random.Generator) -> list[Draw]:
+        """Return the vectors with their bodies put in order, and their linear terms."""
         orders = np.zeros(len(vectors), dtype=np.intp)
         if len(self._turns) > 1:
             logs = self._log_likelihoods(vectors)
             orders += np.log(random.random(len(vectors))) < logs[1] - np.logaddexp.reduce(logs)
         terms = [surrogate.rest(vectors[:, self.sampled]) for surrogate in self._surrogates]
 
-        def linear(k: int) -> Calibration | None:
-            return (
-                Calibration(terms[orders[k]][k, 1:], terms[orders[k]][k, 0], np.empty(0))
-                if terms
-                else None
-            )
+        def linear(k: int) -> Calibration:
+            return Calibration(terms[orders[k]][k, 1:], terms[orders[k]][k, 0], np.empty(0))
 
         return [
             (self.model.turned(x, self._turns[orders[k]]), linear(k)) for k, x in enumerate(vectors)
@@ -129,7 +186,7 @@ class Target:
     def _log_likelihoods(self, vectors: Floats, exact: bool = False) -> Floats:
         """Return them as (order of the bodies, vector)."""
         model = self.model
-        if self._surrogates and not exact:
+        if not exact:
             misfits = np.array(
                 [s.sum_of_squares(vectors[:, self.sampled]) for s in self._surrogates]
             )

@@ -8,6 +8,7 @@ import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.fitting.families.base import Body, Family, FluxDerivatives, Motion
+from pyroche.fitting.families.ellipsoidal import Ellipsoidal
 from pyroche.fitting.model.curves import PhaseGrid
 from pyroche.fitting.model.geometry import ObservingGeometry
 from pyroche.fitting.model.parts import Parts, Step
@@ -26,10 +27,19 @@ _SMALL_TURN = 1.2e-5
 
 
 class Resolution(NamedTuple):
-    """How finely a model is rendered: the tiles on each body, and the nodes in a quarter turn."""
+    """How finely a model is rendered.
+
+    Attributes
+    ----------
+    tiles, nodes
+        On each body, and in each quarter turn of a curve.
+    meshed
+        Whether ellipsoids go through the tile renderer, as in the fits that formats 1 and 2 hold.
+    """
 
     tiles: int
     nodes: int
+    meshed: bool = False
 
 
 ROUGH = Resolution(tiles=320, nodes=20)
@@ -59,7 +69,9 @@ class LightModel:
         self._instants, self._exposure_weights = geometry.through_exposures(self._spin.period)
         self._angle = geometry.shared_phase_angle if family.rigid else None
         # The caches hold no reference to the model, which is thus freed as soon as it is dropped.
-        self._rigid_body = functools.lru_cache(6)(family.body)
+        meshed = resolution.meshed and isinstance(family, Ellipsoidal)
+        self._new_body = functools.partial(Family.body, family) if meshed else family.body
+        self._rigid_body = functools.lru_cache(6)(self._new_body)
         self._viewed: Recent[Views] = Recent(2)
         self._rendered: Recent[Floats] = Recent(12)
         self._differentiated: Recent[Floats] = Recent(3)
@@ -176,7 +188,7 @@ class LightModel:
         """Return the flux after a step. It is not kept, so as to displace nothing that is."""
         moved = step.parts
         if step.block == "shape" and self._family.rigid:
-            body = self._family.body(moved.shape, tiles)
+            body = self._new_body(moved.shape, tiles)
         else:
             body = self._body(moved, tiles)
         if step.block == "orientation":

@@ -152,8 +152,11 @@ class OrbitGrid:
         step = max(step, reach / _MOST_RATES)
         count = int(reach / step) + 1
         shortest, longest = self._spin.period_range
-        rates = np.clip(centre + step * np.arange(-count, count + 1), 48 / longest, 48 / shortest)
-        return np.unique(rates)
+        ends = (np.array([48 / longest, 48 / shortest]) - centre) / step
+        first, last = np.clip([np.floor(ends[0]), np.ceil(ends[1])], -count, count)
+        return np.asarray(
+            np.clip(centre + step * np.arange(first, last + 1), 48 / longest, 48 / shortest)
+        )
 
     def _rendered(self, start: Start) -> Start:
         """Try each separation, with either body in front, and scale the moon to fit."""

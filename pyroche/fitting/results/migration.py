@@ -4,8 +4,6 @@ from collections.abc import Callable
 
 from pyroche.base.documents import Document
 
-_FIRST_SMOOTH_TILES = 720  # up to format 2, fewer tiles than this chose the quick renderer
-
 
 def up_to_date(document: Document) -> Document:
     """Return a saved fit in the present format."""
@@ -59,10 +57,10 @@ def _from_format_2(document: Document) -> Document:
     """Return a fit of format 2 in format 3.
 
     Format 2 had no measured density, second period, chords or rivals for a forecast. It gave the
-    noise scale as the Δχ² of the boundary.
+    noise scale as the Δχ² of the boundary, and rendered ellipsoids as meshes.
     """
     state = document["state"]
-    added = {"inflation": state["delta_chi2"], "quick": state["tiles"] < _FIRST_SMOOTH_TILES}
+    added = {"inflation": state["delta_chi2"], "meshed": True}
     added |= {"rivals": [], "noise": {}}
     lacking: Document = {"measured_density": None, "second_period": None, "density_bounds": []}
     lacking["occultations"] = None

@@ -153,7 +153,7 @@ class FitState:
             resolution=Resolution(
                 checks.integer("tiles", document["tiles"], 20, 100_000),
                 checks.integer("nodes", document["nodes"], 4, 1000),
-                checks.flag("quick", document["quick"]),
+                checks.flag("meshed", document["meshed"]),
             ),
             nuisance=Nuisance.from_document(document["nuisance"]) if family == Moon.name else None,
             noise=dict(document["noise"]),

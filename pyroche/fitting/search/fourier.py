@@ -69,8 +69,8 @@ def highest_peaks(power: Floats, most: int) -> Any:
     heights[..., :-1] *= power[..., :-1] >= power[..., 1:]
     # Only one place in each short block is sorted, as there may be millions.
     block = max(power.shape[-1] // (100 * most), 1)
-    padding = [(0, 0)] * (power.ndim - 1) + [(0, -power.shape[-1] % block)]
-    blocks = np.pad(heights, padding).reshape(*power.shape[:-1], -1, block)
+    filler = np.zeros((*power.shape[:-1], -power.shape[-1] % block), heights.dtype)
+    blocks = np.concatenate([heights, filler], axis=-1).reshape(*power.shape[:-1], -1, block)
     places = blocks.argmax(axis=-1) + block * np.arange(blocks.shape[-2])
     order = np.argsort(-np.take_along_axis(heights, places, axis=-1), axis=-1)[..., :most]
     return np.take_along_axis(places, order, axis=-1)

@@ -2,7 +2,8 @@
 
 Nearly all of a fit's time goes to the renderings behind each Jacobian. SciPy's bounded solvers
 take one after every step and approach a bound slowly. This one lands on bounds exactly, and stops
-as soon as the Jacobian in hand promises no more.
+as soon as the Jacobian in hand promises no more. A step that disappoints is corrected to second
+order, as by geodesic acceleration (Transtrum & Sethna 2012, arXiv:1201.5885).
 """
 
 from collections.abc import Callable, Collection
@@ -68,6 +69,13 @@ def least_squares(
         local = local or _LinearModel(model, vector, free, penalty)
         trial, promised = local.best_step(here, vector, damping)
         outcome = residuals(trial)
+        if precision < promised > 2 * (here.total - outcome.total) and np.isfinite(outcome.total):
+            # The valley curves. Step again, with what the Jacobian missed added to the residuals.
+            bent = local.without_step(outcome, trial - vector)
+            second, more = local.best_step(bent, vector, damping)
+            if bent.total - more < here.total - promised / 4:
+                tried = (trial, outcome), (second, residuals(second))
+                trial, outcome = min(tried, key=lambda pair: pair[1].total)
         gain = here.total - outcome.total
         length = float(np.sum(((trial - vector) / constraints.scales) ** 2))
         if gain > 0:
@@ -121,6 +129,11 @@ class _LinearModel:
         moved[self._free] += self._scales * step
         promised = float(-step @ (2 * gradient + self._normal @ step))
         return constraints.nearest(moved, self._free), promised
+
+    def without_step(self, there: _Residuals, move: Floats) -> _Residuals:
+        """Return the residuals after a move, less its effect to first order."""
+        step = move[self._free] / self._scales
+        return _Residuals(there.values - self._slopes @ step, there.penalty - self._pull @ step)
 
     def _within_ranges(
         self, step: Floats, vector: Floats, damped: Floats, gradient: Floats, room: list[Floats]

@@ -61,8 +61,10 @@ def refined(solution: Solution, precision: float = PRECISION) -> Solution:
         enough = tolerance(precision, solution.misfit, len(model.data))
         proxy = proxy_of(solution)
         lowest = least_squares(proxy.model, proxy.vector, enough, relative=False)
+        if (promised := proxy.misfit - lowest.misfit) < enough:
+            return solution
         trial = Solution.at(model, lowest.vector)
-        if (promised := proxy.misfit - lowest.misfit) < _LAST_GAIN * enough:
+        if promised < _LAST_GAIN * enough:
             return min(solution, trial, key=by_misfit)
         if (gain := solution.misfit - trial.misfit) < promised / 4:
             break

@@ -101,10 +101,11 @@ def with_mirror(minima: Minima) -> Minima:
         orientation=(longitude + 180, latitude),
         phase=parts.phase + 0.5,
     )
-    start = Solution.at(model, model.completed(reflected))
+    vector = model.completed(reflected)
     if not model.needs_zero_point:
         few = thinned_model(model).with_photometry(resolution=ROUGH)
-        start = Solution.at(model, least_squares(few, start.vector, ROUGH_PRECISION).vector)
+        vector = least_squares(few, vector, ROUGH_PRECISION).vector
+    start = Solution.at(model, vector)
     if np.isinf(start.misfit) or not is_mirror(start, best):  # the constraints leave one side
         return minima
     # The worse it fits, the less exactly that need be known.

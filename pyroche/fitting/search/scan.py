@@ -1,6 +1,6 @@
 """The search through a library at one aspect and period (Gnat & Sari 2010, 6.2)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,10 +77,12 @@ def scan(
     shifts = np.arange(BINS)
     if near is not None:
         shifts = (round(near * BINS) + np.add.outer([0, BINS // 2], _NEARBY).ravel()) % BINS
-    curves = library.mags.reshape(-1, 2, _NODES).astype(float)
+    # Single precision is twice as quick, and serves once the zero point has taken each curve's mean.
+    curves = library.mags.reshape(-1, 2, _NODES)
+    curves = curves - curves.mean(axis=2, keepdims=True)
     plain, change = curves[:, 0], curves[:, 1] - curves[:, 0]
     totals, moments = (_binned(turns, values, shifts) for values in (weights, weights * mag))
-    constant = weights @ mag**2 + plain**2 @ totals - 2 * (plain @ moments)
+    constant = float(weights @ mag**2) + plain**2 @ totals - 2 * (plain @ moments)
     linear = (plain * change) @ totals - change @ moments
     quadratic = change**2 @ totals
     for points, values in basis:
@@ -91,11 +93,11 @@ def scan(
         quadratic -= along_change**2
 
     low, high = (w * _LAMBERT_SPHERE / (1 - w + w * _LAMBERT_SPHERE) for w in fractions)
-    t = np.clip(-linear / np.maximum(quadratic, 1e-300), low, high)
+    t = np.clip(-linear / np.maximum(quadratic, 1e-20), low, high)
     every = constant + t * (2 * linear + t * quadratic)
     rows, lowest = np.arange(len(t)), every.argmin(axis=1)
     chi2, shift = _least_on_circle(every) if near is None else (every[rows, lowest], shifts[lowest])
-    t = t[rows, lowest]
+    t = t[rows, lowest].astype(float)
     shape = library.mags.shape[:-2]
     return Scan(
         library.axes,
@@ -105,7 +107,7 @@ def scan(
     )
 
 
-def _binned(turns: Floats, values: Floats, shifts: Integers) -> Floats:
+def _binned(turns: Floats, values: Floats, shifts: Integers) -> Any:
     """Share each value between the two nearest library phases, as (phase, shift)."""
     places = turns % 1 * BINS
     below = places.astype(np.intp)
@@ -114,12 +116,12 @@ def _binned(turns: Floats, values: Floats, shifts: Integers) -> Floats:
     whole += np.bincount((below + 1) % BINS, above, BINS)
     phase = np.arange(_NODES)[:, None]
     mirrored = (phase % (BINS // 2) > 0) * whole[(-phase - shifts) % BINS]
-    return np.asarray(whole[(phase - shifts) % BINS] + mirrored)
+    return np.asarray(whole[(phase - shifts) % BINS] + mirrored, np.float32)
 
 
 def _least_on_circle(values: Floats) -> tuple[Floats, Floats]:
     """Return each row's minimum and its place, from a parabola through the lowest three."""
     rows, lowest = np.arange(len(values)), values.argmin(axis=1)
-    before, here, after = (values[rows, (lowest + k) % BINS] for k in (-1, 0, 1))
+    before, here, after = (values[rows, (lowest + k) % BINS].astype(float) for k in (-1, 0, 1))
     offset = (before - after) / np.maximum(2 * (before - 2 * here + after), 1e-300)
     return here - offset * (before - after) / 4, lowest + offset
