@@ -213,6 +213,10 @@ class Family(ABC):
         """Return the values of the shape's mirror image in z, or of one that is near it."""
         return values
 
+    def swapped(self, values: Values) -> Values:
+        """Return the values with the two lobes' own proportions exchanged, if they have any."""
+        return values
+
     def moving_body(self, values: Values, tiles: int, motion: Motion) -> Body:
         """Return bodies that are not rigid, in the turning frame, with one view for each day."""
         return self.body(values, tiles)

@@ -114,6 +114,10 @@ class FreeLobes(Ellipsoidal):
         """Return the parameter of that name."""
         return values[0]
 
+    def swapped(self, values: Values) -> Values:
+        """Return the values with the two pairs of axis ratios exchanged."""
+        return *values[:2], *values[4:], *values[2:4]
+
     def volume(self, values: Values) -> float:
         """Return that of the union."""
         return 1 + values[1] ** 3 - _shared_volume(_lobes(values))

@@ -55,17 +55,16 @@ class Roche(FluidPairs, Ellipsoidal):
 
     def __init__(self) -> None:
         recipe = {"sizes": _SIZES.tolist(), "terms": _TERMS}
-        table = cache.cached("roche-pairs", recipe, _compute)
-        self._at = functools.lru_cache(32)(functools.partial(_interpolated, table))
+        self._table = cache.cached("roche-pairs", recipe, _compute)
+        self._at = functools.lru_cache(32)(functools.partial(_interpolated, self._table))
 
     def shape(self, values: Values) -> TabledRochePair:
         """Return the interpolated pair."""
         return self._at(*values)
 
     def exact_shape(self, values: Values) -> EllipsoidPair:
-        """Solve for the pair whose secondary is as flat."""
-        a, _, c = self.shape(values).axes[1].tolist()
-        return _roche_pair(values[0] ** 3, c / a)
+        """Solve for the pair."""
+        return _roche_pair(values[0] ** 3, 1 - _flattening(self._table, *values))
 
     def ellipsoids(self, values: Values) -> Ellipsoids:
         """Return the interpolated pair."""
@@ -83,8 +82,12 @@ class Roche(FluidPairs, Ellipsoidal):
         return found
 
 
+def _flattening(table: cache.Arrays, size_ratio: float, position: float) -> float:
+    return float(np.interp(size_ratio, _SIZES, table["ends"])) * position**3
+
+
 def _interpolated(table: cache.Arrays, size_ratio: float, position: float) -> TabledRochePair:
-    flattening = float(np.interp(size_ratio, _SIZES, table["ends"])) * position**3
+    flattening = _flattening(table, size_ratio, position)
     first, across = cubic_weights((size_ratio - _SIZES[0]) / (_SIZES[1] - _SIZES[0]), len(_SIZES))
     row = across @ (flattening ** np.arange(_TERMS) @ table["terms"][first : first + 4])
     omega2 = float(row[0]) * flattening

@@ -22,7 +22,8 @@ CHAINS = 4
 _WARM_UP = (8, 12, 20)  # paths of each chain, after which the metric is estimated again
 _ROUND = 20  # paths between checks
 _ACCEPTANCE = 0.75
-_MOST_LEAPS = 40
+_PATH_LENGTH = 2.7  # standard deviations: a curved sheet is longer than it is wide
+_MOST_LEAPS = 30
 _MOST_BOUNCES = 20
 _DIVERGED = 30.0  # a rise of the energy from which no path comes back
 
@@ -32,7 +33,7 @@ class _Metric:
     """A square root of a covariance, and the time that a path takes to cross the posterior."""
 
     root: Floats
-    duration: float = math.pi / 2
+    duration: float
 
 
 class _Chain:
@@ -61,13 +62,16 @@ class _Chain:
         leap = self.leap * random.uniform(0.5, 1.3)
         count = min(math.ceil(metric.duration * random.uniform(0.7, 1.3) / self.leap), _MOST_LEAPS)
         momentum = random.normal(size=len(state.point))
-        energy, rise = momentum @ momentum / 2 - state.log_density, 0.0
+        energy, rise = float(momentum @ momentum) / 2 - state.log_density, 0.0
         for _ in range(count):
             momentum = momentum + leap / 2 * (state.gradient @ metric.root)
             point, momentum = self._drift(state.point, momentum, metric.root, leap)
             state = self._target.state(point, state.turn)
             momentum = momentum + leap / 2 * (state.gradient @ metric.root)
-            if not (rise := momentum @ momentum / 2 - state.log_density - energy) < _DIVERGED:
+            if (
+                not (rise := float(momentum @ momentum) / 2 - state.log_density - energy)
+                < _DIVERGED
+            ):
                 return 0.0
         chance = math.exp(min(-rise, 0))
         if random.random() < chance:
@@ -135,4 +139,4 @@ def _metric_of(target: Target, states: list[State]) -> _Metric:
     # With few states for each dimension, noise alone spreads the variances this far above one.
     noise = (1 + math.sqrt(len(root) / len(states))) ** 2
     variances = np.where(variances > noise, variances, 1.0)
-    return _Metric(root @ axes * variances**0.25, math.pi / 2 * variances.max() ** 0.25)
+    return _Metric(root @ axes * variances**0.25, _PATH_LENGTH * variances.max() ** 0.25)

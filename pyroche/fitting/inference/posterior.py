@@ -21,14 +21,14 @@ from pyroche.native.threads import parallel_map
 
 _LEAST_WALKERS = 24
 _MOST_STEPS = 20_000
-# Where no polynomial will do: the most views that are rendered, and the least that a leap counts for.
+# Where no polynomial will do: the most views in all, and the least that one leap counts for.
 _MOST_VIEWS, _LEAST_VIEWS = 1.5e7, 200
 _KEPT = 2000
 _DEGREES = (2, 3, 4, 4, 5)  # of the polynomials that are tried in turn
 _CHEAP_TERMS = 500
 # A polynomial's RMS error in χ², which is ignored, or else mended by importance resampling.
 _NEGLIGIBLE_ERROR, _MENDABLE_ERROR = 0.3, 2.5
-_HOPELESS_ERROR = 10.0  # which no further degree would bring down that far
+_HOPELESS_ERROR = 5.0  # of a cubic or beyond: each further degree at best halves it
 _LEAST_DISTINCT = 300  # draws that must survive that
 _CHECKS = 60
 _MARGIN = 1.4  # how much wider than the posterior the polynomial's training points are spread
@@ -83,7 +83,7 @@ def _on_polynomials(
                     vectors = target.resampled(vectors, random)
                 if len(np.unique(vectors, axis=0)) > _LEAST_DISTINCT:
                     return _Sample(target.draws(vectors, random), chain, autocorrelation)
-        elif error > _HOPELESS_ERROR and not cheap:
+        elif error > _HOPELESS_ERROR and degree > _DEGREES[0]:
             break
         known = _settled(chain)
         points = np.concatenate([points, known])

@@ -121,20 +121,39 @@ class Target:
         return State(point, turn, measure - residuals @ residuals / 2, gradient, slopes)
 
     def curvature(self, state: State) -> Floats:
-        """Return the normal matrix there, in which the bounds stand in where the data are silent."""
+        """Return the normal matrix there, with the bounds' part of it."""
         model = self.model
         sampled = self.sampled[model.constraints.free]
         bounds = normal_matrix(model, np.zeros((0, len(sampled))))[np.ix_(sampled, sampled)]
         return np.asarray(state.slopes.T @ state.slopes + bounds)
 
     def with_any_order(self, state: State, random: np.random.Generator) -> State:
-        """Return the state, or the one with the other body in front, by Metropolis's rule."""
-        if len(self._turns) == 1:
+        """Try the other body in front, and then the same with the lobes' proportions exchanged.
+
+        Near q = 1 the second is almost the same body, but no short path leads to it.
+        """
+        if not self.model.family.two_lobed or self.model.family.symmetry.half_turn:
             return state
-        (vector,), (measure,) = self.vectors(state.point[None])
-        other = measure - self.model.misfit(self.model.turned(vector, 0.5 - state.turn)) / 2
-        swaps = random.random() < math.exp(min(other - state.log_density, 0))
-        return self.state(state.point, 0.5 - state.turn) if swaps else state
+        state, block = (
+            self._half_turned(state, state.point, random),
+            self.model.layout.slices["shape"],
+        )
+        vector = self._best.copy()
+        vector[self.sampled] = state.point
+        vector[block] = self.model.family.swapped(tuple(vector[block].tolist()))
+        if (vector != self._best)[~self.sampled].any() or (
+            vector[self.sampled] == state.point
+        ).all():
+            return state
+        return self._half_turned(state, vector[self.sampled], random)
+
+    def _half_turned(self, state: State, point: Floats, random: np.random.Generator) -> State:
+        """Move to a point in the other order, or stay, by Metropolis's rule."""
+        (vector,), (density,) = self.vectors(point[None])
+        if np.isfinite(density):
+            density -= self.model.misfit(self.model.turned(vector, 0.5 - state.turn)) / 2
+        moves = random.random() < math.exp(min(density - state.log_density, 0))
+        return self.state(point, 0.5 - state.turn) if moves else state
 
     def approximate(self, vectors: Floats, degree: int) -> None:
         """Fit polynomials at these vectors, for the log posterior of many points at once."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Floats
-from pyroche.fitting.families.base import Body, Family, FluxDerivatives, Motion
+from pyroche.fitting.families.base import Body, Family, FluxDerivatives, Motion, TiledBody
 from pyroche.fitting.families.ellipsoidal import Ellipsoidal
 from pyroche.fitting.model.curves import PhaseGrid
 from pyroche.fitting.model.geometry import ObservingGeometry
@@ -15,6 +15,7 @@ from pyroche.fitting.model.parts import Parts, Step
 from pyroche.fitting.model.phase_laws import PhaseLaw
 from pyroche.fitting.model.scattering import Scattering
 from pyroche.fitting.model.spin import Spin
+from pyroche.fitting.parameters import Values
 from pyroche.fitting.recent import Recent
 from pyroche.light.views import Views, rotation_between
 from pyroche.native.threads import parallel_map
@@ -70,7 +71,7 @@ class LightModel:
         self._angle = geometry.shared_phase_angle if family.rigid else None
         # The caches hold no reference to the model, which is thus freed as soon as it is dropped.
         meshed = resolution.meshed and isinstance(family, Ellipsoidal)
-        self._new_body = functools.partial(Family.body, family) if meshed else family.body
+        self._new_body = functools.partial(_meshed, family) if meshed else family.body
         self._rigid_body = functools.lru_cache(6)(self._new_body)
         self._viewed: Recent[Views] = Recent(2)
         self._rendered: Recent[Floats] = Recent(12)
@@ -250,6 +251,10 @@ class LightModel:
         if (count := len(self._exposure_weights)) > 1:
             values = values.reshape(*values.shape[:-1], -1, count) @ self._exposure_weights
         return values
+
+
+def _meshed(family: Family, values: Values, tiles: int) -> Body:
+    return TiledBody(family.exact_shape(values).mesh(tiles))
 
 
 def _view_key(parts: Parts, grid: PhaseGrid | None) -> Hashable:

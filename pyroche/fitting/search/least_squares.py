@@ -63,19 +63,13 @@ def least_squares(
 
     vector, damping = constraints.nearest(start, free), _FIRST_DAMPING * precision**0.5
     here, local = residuals(vector), None
-    if np.isinf(here.total) or not free.any():
-        return Solution(model, vector, float(here.values @ here.values))
-    for _ in range(most_steps):
+    for _ in range(most_steps if np.isfinite(here.total) and free.any() else 0):
         local = local or _LinearModel(model, vector, free, penalty)
         trial, promised = local.best_step(here, vector, damping)
         outcome = residuals(trial)
-        if precision < promised > 2 * (here.total - outcome.total) and np.isfinite(outcome.total):
-            # The valley curves. Step again, with what the Jacobian missed added to the residuals.
-            bent = local.without_step(outcome, trial - vector)
-            second, more = local.best_step(bent, vector, damping)
-            if bent.total - more < here.total - promised / 4:
-                tried = (trial, outcome), (second, residuals(second))
-                trial, outcome = min(tried, key=lambda pair: pair[1].total)
+        second = local.corrected(vector, here, trial, outcome, damping, promised)
+        if second is not None and (better := residuals(second)).total < outcome.total:
+            trial, outcome = second, better
         gain = here.total - outcome.total
         length = float(np.sum(((trial - vector) / constraints.scales) ** 2))
         if gain > 0:
@@ -130,10 +124,25 @@ class _LinearModel:
         promised = float(-step @ (2 * gradient + self._normal @ step))
         return constraints.nearest(moved, self._free), promised
 
-    def without_step(self, there: _Residuals, move: Floats) -> _Residuals:
-        """Return the residuals after a move, less its effect to first order."""
-        step = move[self._free] / self._scales
-        return _Residuals(there.values - self._slopes @ step, there.penalty - self._pull @ step)
+    def corrected(
+        self,
+        vector: Floats,
+        here: _Residuals,
+        trial: Floats,
+        outcome: _Residuals,
+        damping: float,
+        promised: float,
+    ) -> Floats | None:
+        """Return a better trial, if this one fell short only because the valley curves.
+
+        The step is taken again, with what the Jacobian missed added to the residuals.
+        """
+        if not -np.inf < here.total - outcome.total < promised / 2:
+            return None
+        step = (trial - vector)[self._free] / self._scales
+        bent = _Residuals(outcome.values - self._slopes @ step, outcome.penalty - self._pull @ step)
+        second, gain = self.best_step(bent, vector, damping)
+        return second if bent.total - gain < here.total - promised / 4 else None
 
     def _within_ranges(
         self, step: Floats, vector: Floats, damped: Floats, gradient: Floats, room: list[Floats]

@@ -77,7 +77,7 @@ def scan(
     shifts = np.arange(BINS)
     if near is not None:
         shifts = (round(near * BINS) + np.add.outer([0, BINS // 2], _NEARBY).ravel()) % BINS
-    # Single precision is twice as quick, and serves once the zero point has taken each curve's mean.
+    # Single precision is twice as quick, and is enough once each curve's mean is taken out.
     curves = library.mags.reshape(-1, 2, _NODES)
     curves = curves - curves.mean(axis=2, keepdims=True)
     plain, change = curves[:, 0], curves[:, 1] - curves[:, 0]
