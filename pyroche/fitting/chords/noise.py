@@ -32,7 +32,9 @@ _FAULT_SIZES = np.array([0.01, 0.03, 0.1, 0.3])
 _MOST_FAULTS = 1 / 3  # of the chords
 _RELIEFS = (0.004, 0.012, 0.035)
 _ERROR_FACTORS = (1, 1.5, 2.2, 3.5, 7)
-_UNDERSTATED = 4.0  # in χ²: what a factor on the errors must gain, to be applied at all
+# In χ²: a factor on the errors costs this for each doubling, so that it is no easy excuse for a
+# wrong shape.
+_UNDERSTATED = 8.0
 _SETTLED = 1.15  # a change of the relief by less than this factor is not worth another fit
 
 
@@ -220,7 +222,7 @@ class ChordNoise:
 
     def _with_scales(self, relief: float, error_factor: float) -> "ChordNoise":
         penalty = (math.log(relief / self.length / _TYPICAL_RELIEF) / _RELIEF_SPREAD) ** 2
-        penalty += _UNDERSTATED * (error_factor > 1)
+        penalty += _UNDERSTATED * math.log2(error_factor)
         penalty += _odds(_BAD_CLOCKS) * len(set(self.timings.clocks[self.clock_faults > 0]))
         penalty += _odds(_BAD_TIMINGS) * np.count_nonzero(self.timing_faults)
         return replace(self, relief=relief, error_factor=error_factor, penalty=penalty)

@@ -15,7 +15,7 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.families.base import Family, FromStarts, Symmetry
 from pyroche.fitting.families.ellipsoid import B_OVER_A, C_OVER_A, C_OVER_B, axis_ratios
-from pyroche.fitting.parameters import Parameter, Values
+from pyroche.fitting.parameters import Parameter, Quantity, Values
 from pyroche.fitting.priors import Normal
 from pyroche.shapes.ellipsoids import unit_sphere
 from pyroche.shapes.harmonics import all_terms, harmonics_at
@@ -25,6 +25,10 @@ from pyroche.shapes.tilings import Tiling
 # A neck is narrow along the axis, so the terms that are symmetric about it go to a higher degree.
 TERMS = (*all_terms(1, 11), *((degree, 0) for degree in range(12, 15)))
 FIRST_TERM = 2  # among the parameters
+
+NECK_RATIO = Quantity(
+    "neck_ratio", 0, 1, meaning="the waist's width over the smaller lobe's; 1 with no waist"
+)
 
 _TILES = 1280  # whatever is asked for: fewer could not follow the series
 _THINNEST = 0.2  # of b, for the neck that stands in for a gap between two bodies
@@ -45,7 +49,7 @@ class FreeShape(Family):
         replace(C_OVER_B, prior=Normal(mean=0.8, width=0.16)),
         *(Parameter(f"y{n}_{m}", -2, 2, 0.03, nuisance=True) for n, m in TERMS),
     )
-    derived = (replace(C_OVER_A, profiled=False),)
+    derived = (replace(C_OVER_A, profiled=False), NECK_RATIO)
     map_axes = MappingProxyType({"c_over_b": "c_over_a"})
     starts = FromStarts(
         lambda _: (), guides=()

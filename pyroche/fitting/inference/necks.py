@@ -8,8 +8,6 @@ from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.search.curvature import covariance
 from pyroche.fitting.search.solutions import Solution
 
-NECK_RATIO = "neck_ratio"
-
 # Arrokoth has a ratio of 0.55 and Kleopatra 0.74; the saddles of Eros and Itokawa have over 0.9. In
 # runs/studies/chord_study.py no rock of the calibration was fitted with less than 0.9.
 DEEP = 0.88

@@ -61,6 +61,8 @@ class Profile:
         self._best, self._delta_chi2, self._effort = best, delta_chi2, effort
         self._constraints, self._covariance = best.model.constraints, delta_chi2 * covariance(best)
         self._slopes, self._residuals = stacked(best.jacobians), stacked(best.residuals)
+        if best.model.is_linearised:  # what its descent has left to gain is no room for an extreme
+            self._residuals = np.zeros_like(self._residuals)
         self._normal = normal_matrix(best.model, self._slopes, BARELY * delta_chi2)
 
     def extreme(

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from pyroche.fitting.estimates import Estimate, MirrorPole, Posterior, ZeroPoint
-from pyroche.fitting.families.free import FreeShape
+from pyroche.fitting.families.free import NECK_RATIO, FreeShape
 from pyroche.fitting.forecasts.rivals import rivals_of
 from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.intervals import Region
-from pyroche.fitting.inference.necks import NECK_RATIO, Neck
+from pyroche.fitting.inference.necks import Neck
 from pyroche.fitting.inference.pole_errors import with_shape_error
 from pyroche.fitting.inference.size_errors import with_size_error
 from pyroche.fitting.model.setup import Setup
@@ -39,7 +39,7 @@ def assemble(
     if conclusions:
         parameters = with_shape_error(parameters, best, conclusions.comparison)
     if name == FreeShape.name:
-        parameters = parameters | {NECK_RATIO: Neck.of(joint.free_forms[0].solution).ratio}
+        parameters = parameters | {NECK_RATIO.name: Neck.of(joint.free_forms[0].solution).ratio}
     aliases, signal = aliases_of(region, quality), has_signal(best, quality)
     cause = find_cause(best, quality, signal, joint)
     state = FitState.of(setup, region, [(*g.pole, g.chi2) for g in joint.minima[name].pole_guesses])

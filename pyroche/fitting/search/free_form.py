@@ -35,6 +35,8 @@ def fit_free(guide: Solution, setup: Setup) -> Solution:
 
     start = _like(guide, setup)
     few = roughly(Solution.at(thinned_model(start.model), start.vector))
+    # The shape has the first claim on what the chords show, or their noise would take it all.
+    few = with_fitted_noise(few, roughly, rounds=2, only=Roughness.name)
     few = with_fitted_noise(few, roughly, rounds=1)
     whole = Solution.near(replace(start.model, others=few.model.others), few.vector)
     return with_fitted_noise(finely(whole), finely, rounds=2)
@@ -77,7 +79,11 @@ def _like(guide: Solution, setup: Setup) -> Solution:
         relief, length = (
             share * diameter / 2 for share in (_FIRST_RELIEF, FreeShape.relief_length)
         )
-        others.append(replace(chords, noise=replace(chords.noise, relief=relief, length=length)))
+        others.append(
+            replace(
+                chords, noise=replace(chords.noise, relief=relief, length=length, error_factor=1)
+            )
+        )
     roughness = Roughness.about(values[FIRST_TERM:]) if family.two_lobed else Roughness()
     model = replace(model, others=(*others, roughness))
     return Solution.at(model, model.completed(start))

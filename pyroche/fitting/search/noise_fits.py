@@ -11,14 +11,21 @@ from pyroche.fitting.search.solutions import Solution
 
 
 def with_fitted_noise(
-    solution: Solution, descend: Callable[[Solution], Solution], rounds: int
+    solution: Solution,
+    descend: Callable[[Solution], Solution],
+    rounds: int,
+    only: str | None = None,
 ) -> Solution:
-    """Fit the noise and then `descend`, so many times at most, until the noise settles."""
+    """Fit the noise and then `descend`, so many times at most, until the noise settles.
+
+    `only` names one measurement, if the others are to keep theirs.
+    """
     for _ in range(rounds):
         if np.isinf(solution.misfit):
             break
         model = solution.model
-        others = tuple(_refitted(m, solution) if m.fits_noise else m for m in model.others)
+        chosen = [m for m in model.others if m.fits_noise and only in (None, m.name)]
+        others = tuple(_refitted(m, solution) if m in chosen else m for m in model.others)
         if others == model.others:
             break
         solution = descend(Solution.at(replace(model, others=others), solution.vector))
