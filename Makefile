@@ -69,6 +69,7 @@ studies: setup
 	$(BIN)/python runs/studies/measured_densities.py
 	$(BIN)/python runs/studies/forecasts.py
 	$(BIN)/python runs/studies/moon_study.py
+	$(BIN)/python runs/studies/chord_study.py
 	$(BIN)/python runs/studies/exact_members.py
 	$(BIN)/python runs/studies/coverage_study.py
 	$(BIN)/python runs/studies/sparse_periods.py

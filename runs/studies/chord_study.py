@@ -30,6 +30,7 @@ class Case(NamedTuple):
     data: pyroche.Photometry
     period: float
     chords: list[pyroche.Occultation]
+    clock_errors: tuple[float, ...] = ()  # in seconds, of each event's first site
 
 
 class Outcome(NamedTuple):
@@ -38,6 +39,7 @@ class Outcome(NamedTuple):
     fit: pyroche.Fit
     without: pyroche.Fit | None
     ellipses: float
+    body: Case
 
 
 def random_orbit(random: bodies.Random) -> Orbit:
@@ -83,19 +85,16 @@ def four_seasons(seed: int, one_chord: bool) -> Case:
     seasons = oppositions(orbit, 4)
     nights = np.ravel(seasons[:, None] + random.uniform([-50, 5], [-5, 50], (4, 2)))
     dates = np.ravel(nights[:, None] + np.arange(36) / 36 * period / 24)
-    chords = [
-        chord_events.occultation(
-            body,
-            view_at(orbit, season + random.uniform(-80, 80)),
-            random,
-            chords=7 if one_chord else random.integers(6, 10),
-            clock_errors=(random.normal(0, 1.5),) * (random.random() < 0.3 and not one_chord),
-        )
-        for season in random.choice(seasons, 1 if one_chord else 2, replace=False)
-    ]
+    chords, clocks = [], []
+    for season in random.choice(seasons, 1 if one_chord else 2, replace=False):
+        view, count = view_at(orbit, season + random.uniform(-80, 80)), random.integers(6, 10)
+        clocks.append(random.normal(0, 1.5) * (random.random() < 0.3 and not one_chord))
+        options = {"chords": count, "clock_errors": (clocks[-1],)}
+        chords.append(chord_events.occultation(body, view, random, **options))
     if one_chord:
         chords = [_first_site(chords[0])]
-    return Case(file, observed(body, orbit, dates, 0.015, random), round(period, 3), chords)
+    data = observed(body, orbit, dates, 0.015, random)
+    return Case(file, data, round(period, 3), chords, tuple(clocks))
 
 
 def one_season(seed: int, contact: bool) -> Case:
@@ -141,7 +140,7 @@ def outcome(task: tuple[str, int]) -> Outcome:
             without = pyroche.fit(body.data, body.period, model="ellipsoid")
         limbs = [best_ellipse(event) for event in body.chords]
         radii = [np.sqrt(limb.major * limb.minor) for limb in limbs if limb]
-        return Outcome(result, without, 2 * float(np.mean(radii)) if radii else np.nan)
+        return Outcome(result, without, 2 * float(np.mean(radii)) if radii else np.nan, body)
 
 
 def size_row(group: str, found: list[Outcome]) -> str:
@@ -157,6 +156,19 @@ def size_row(group: str, found: list[Outcome]) -> str:
         sum(abs(outcome.ellipses / DIAMETER - 1) < 0.06 for outcome in found),
     ]
     return f"| {group} | " + " | ".join(map(str, cells)) + " |"
+
+
+def faults_line(found: list[Outcome]) -> str:
+    """Return how many bad clocks are named, and how many good sites are."""
+    bad = named = good = blamed = 0
+    for each in found:
+        for event, error in zip(each.body.chords, each.body.clock_errors, strict=True):
+            sites = {c.site for c in each.fit.occultations.bad_chords if c.event == event.name}
+            is_bad = abs(error) * event.speed > 0.1 * DIAMETER
+            bad, named = bad + is_bad, named + (is_bad and "site 1" in sites)
+            good += len(set(np.array(event.sites)[~event.miss]) - {"site 1"})
+            blamed += len(sites - {"site 1"})
+    return f"Named: {named} of {bad} clocks out by a tenth of the diameter, {blamed} of {good} good"
 
 
 def verdict_row(name: str, fits: list[pyroche.Fit]) -> str:
@@ -175,6 +187,7 @@ def print_tables(found: dict[str, list[Outcome]]) -> None:
     print("|---" * 7 + "|")
     for group in "two events", "one chord":
         print(size_row(group, found[group]))
+    print("\n" + faults_line(found["two events"]))
     print("\n| bodies | count |", " | ".join(VERDICTS), "| low | high | closed above |")
     print("|---" * 8 + "|")
     for group in "contact binaries", "single rocks":

@@ -35,6 +35,6 @@ class Neck(NamedTuple):
         return cls(ratio, float(np.mean(np.array(others) < 1)))
 
     @property
-    def is_clear(self) -> bool:
-        """Whether the waist is deep enough for two lobes, and there at two sigma."""
-        return self.ratio.value < DEEP and self.chance > 0.95
+    def is_there(self) -> bool:
+        """Whether there is a waist, however shallow, at two sigma."""
+        return self.chance > 0.95

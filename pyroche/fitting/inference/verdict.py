@@ -15,6 +15,7 @@ from pyroche.native.threads import parallel_map
 
 # In −2 ln(marginal likelihood). In runs/studies/verdicts.py, under 5 % of single rocks pass it.
 DECISIVE = 12.0
+NOTABLE = 6.0  # where Kass & Raftery (1995) begin to call evidence strong
 # A lead that is decisive is wrong about once in twenty, and a lead is scaled to give those odds.
 LEAD_AN_E_FOLD = DECISIVE / math.log(20)
 
@@ -55,7 +56,7 @@ class Comparison:
         if self.pair is None or self.single is None:
             return
         self.evidence = self.scores[self.single] - self.scores[self.pair]
-        best, has_neck = joint.best(self.pair), self.neck and self.neck.is_clear
+        best, has_neck = joint.best(self.pair), self.neck and self.neck.is_there
         if self.neck_is_seen:
             self.evidence, self.verdict = max(self.evidence, self.free_evidence), "binary"
         elif self.evidence > DECISIVE and (has_neck or self.neck is None):
@@ -76,12 +77,12 @@ class Comparison:
 
     @functools.cached_property
     def neck_is_seen(self) -> bool:
-        """Whether the free shape has a neck, and as a rock either grows one too or falls behind."""
-        if self.neck is None or not self.neck.is_clear:
+        """Whether the free shape has a deep neck, and as a rock either grows one too or falls behind."""
+        if self.neck is None or not self.neck.is_there or self.neck.ratio.value > DEEP:
             return False
         rocks = [form.solution for form in self.joint.free_forms if not form.two_lobed]
         ratios = (s.model.family.tiling(s.parts.shape).neck_ratio() for s in rocks)
-        return self.free_evidence > DECISIVE or max(ratios, default=1) < DEEP
+        return self.free_evidence > NOTABLE or max(ratios, default=1) < DEEP
 
     @functools.cached_property
     def convex_delta_chi2(self) -> float:

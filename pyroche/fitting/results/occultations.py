@@ -44,7 +44,7 @@ class BadChord:
     def __str__(self) -> str:
         size = f"{abs(self.km):.3g} km" if self.seconds is None else f"{abs(self.seconds):.2g} s"
         way = "late" if self.km > 0 else "early"
-        return f"the {self.fault} of {_named(self.site, self.event)} is about {size} {way}"
+        return f"the {self.fault} of {_named(self.site, self.event)} is {size} {way}"
 
 
 @dataclass(frozen=True)
@@ -106,9 +106,11 @@ def about_chords(best: Solution, setup: Setup) -> list[str]:
     if chords is None or found is None:
         return []
     warnings = [*setup.settings.occultations.warnings]
-    for bad in found.bad_chords:
-        done = "its chord is moved to fit" if bad.fault == "clock" else "it has almost no weight"
-        warnings.append(f"{bad}, so {done}")
+    if found.bad_chords:
+        warnings.append(
+            f"{'; '.join(map(str, found.bad_chords))}. Such a clock is corrected, and such a timing "
+            "has almost no weight; a small fault may be real relief that the shape cannot follow"
+        )
     if crossed := _crossed(chords, chords.views(best.model.trial(best.vector))):
         warnings.append(f"this model crosses the miss of {', '.join(crossed)}")
     for event in chords.events:
@@ -135,7 +137,7 @@ def about_chords(best: Solution, setup: Setup) -> list[str]:
 
 
 def _named(site: str, event: str) -> str:
-    return f"{'site ' * site.isdecimal()}{site} in the event {event}"
+    return f"{'site ' * site.isdecimal()}{site} ({event})"
 
 
 def _offsets(view: View) -> Floats:
