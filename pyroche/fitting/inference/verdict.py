@@ -77,7 +77,7 @@ class Comparison:
 
     @functools.cached_property
     def neck_is_seen(self) -> bool:
-        """Whether the free shape has a deep neck, and as a rock either grows one too or falls behind."""
+        """Whether the free shape has a deep neck, and as a rock either grows one or fits worse."""
         if self.neck is None or not self.neck.is_there or self.neck.ratio.value > DEEP:
             return False
         rocks = [form.solution for form in self.joint.free_forms if not form.two_lobed]

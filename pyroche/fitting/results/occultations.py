@@ -55,7 +55,8 @@ class ChordFit:
     ----------
     rms : float
         Of the ends' distances from the limb along their chords, in km. Bad clocks are corrected
-        first. A chord that passes outside the limb counts its distance from where it is nearest.
+        first, and bad timings left out. The ends of a chord that passes outside the limb count
+        their distance from where it comes nearest.
     misses_crossed : int
         The misses that would have seen an occultation by this model.
     bad_chords : tuple of BadChord
@@ -77,7 +78,9 @@ class ChordFit:
             ]
         )
         return cls(
-            rms=float(np.sqrt(np.mean(np.sum(offsets**2, axis=2)))),
+            rms=float(
+                np.sqrt(np.mean(np.sum(offsets**2, axis=2)[chords.noise.timing_faults == 0]))
+            ),
             misses_crossed=len(_crossed(chords, views)),
             bad_chords=_bad_chords(chords, offsets),
         )
@@ -108,8 +111,8 @@ def about_chords(best: Solution, setup: Setup) -> list[str]:
     warnings = [*setup.settings.occultations.warnings]
     if found.bad_chords:
         warnings.append(
-            f"{'; '.join(map(str, found.bad_chords))}. Such a clock is corrected, and such a timing "
-            "has almost no weight; a small fault may be real relief that the shape cannot follow"
+            f"{'; '.join(map(str, found.bad_chords))}. Such a clock is corrected, and such a "
+            "timing has almost no weight; a small fault may also be real relief"
         )
     if crossed := _crossed(chords, chords.views(best.model.trial(best.vector))):
         warnings.append(f"this model crosses the miss of {', '.join(crossed)}")

@@ -162,7 +162,8 @@ def other_densities(result: ShownFit) -> list[str]:
 
 
 def _own_density(result: ShownFit) -> list[str]:
-    if not (own := result.parameters.get("density")):
+    own, measured = result.parameters.get("density"), result.measured_density
+    if not own or (measured and measured.value == own.value and measured.basis == "mass"):
         return []
     return [
         f"Taking the {result.model} model as exact, {own_density_basis(result)}, gives {own} "
