@@ -18,7 +18,7 @@ from pyroche.fitting.search.joint_fit import JointFit
 
 # In ln(diameter), downward and upward. Hollows that neither a limb nor a light curve shows can only
 # take from the volume. These are from runs/studies/chord_study.py, on its bodies for calibration.
-_UNSEEN = (0.025, 0.005)
+_UNSEEN = (0.02, 0.005)
 # One random chord of a circle is under 0.54 of its diameter one time in six, and the longer of two
 # is under 0.91 as often. A fit takes the least size that holds them, so these errors are upward.
 _FEW_CHORDS = {1: -math.log(0.54), 2: -math.log(0.91)}
