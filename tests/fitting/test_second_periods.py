@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import binaries
+import chord_study
 import pyroche
 from datafiles import QG298, ROOT, outside
 from pyroche.fitting.moons import discovery
+from pyroche.fitting.moons.discovery import discover
 from pyroche.fitting.moons.linear_terms import LinearTerms, series
 from pyroche.fitting.moons.nights import Nights
 from pyroche.fitting.moons.sample import Sample
@@ -145,3 +147,10 @@ def test_fast_points_are_averaged_and_sparse_ones_left_out():
     assert search(sparse).detection is None
     with pytest.raises(pyroche.InputError, match="needs dense light curves"):
         pyroche.fit(sparse, model="moon")
+
+
+@pytest.mark.filterwarnings("ignore::pyroche.PyrocheWarning")
+def test_lone_nights_of_a_rigid_body_in_several_seasons_start_no_search_for_an_orbit():
+    outside("shapes/dimorphos.obj")
+    body = chord_study.case("two events", chord_study.FILES.index("dimorphos.obj"))
+    assert discover(Problem(body.data, Settings(period=body.period)).setup).detection.events == []

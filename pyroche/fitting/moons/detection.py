@@ -38,6 +38,9 @@ _LARGEST_ORBITAL_CURVE = 0.4
 _HOPEFUL, _TRAINS_TESTED = 0.35, 3
 # Each further season's phase is free, which gains about this in χ² by chance.
 _GAIN_A_SEASON = 5.0
+# With so many seasons, none of which has so many nights, almost any period joins the dips. They are
+# then nearly always a rigid body's change of curve, and the search through those periods is slow.
+_FEW = 3
 # Deep events are fitted so badly by a guess that they fail that test. So beside a fast, small curve
 # it is enough that they explain this share of the χ² beyond white noise, and gain this much.
 _MOST_OF_THE_EXCESS, _LEAST_GAIN = 0.45, 100.0
@@ -137,6 +140,10 @@ def events_beside(
 def _is_hopeful(events: Events, values: Floats) -> bool:
     nights, rotation = events.terms.nights, events.rotation
     if commensurate(nights, rotation.period, events.trains[0].orbital_period, most=2):
+        return False
+    seasons = nights.geometry.seasons
+    most_nights = max(len(np.unique(nights.night[points])) for points in seasons)
+    if len(seasons) >= _FEW and most_nights < _FEW:
         return False
     if rotation.period <= FAST and rotation.amplitude < ROUND_PRIMARY:
         excess = np.sum(rotation.terms.normalised(values) ** 2) - len(values) + len(nights.firsts)
