@@ -63,6 +63,11 @@ def _predict(options: Namespace, output: Output) -> None:
     elif minima:
         output.say("")
         output.table(*forecast_wording.minima_table(predicted))
+    if result.preferred not in (None, result.model) and predicted.interval != "forecast":
+        output.note(
+            f"the curve is the {result.model} model's, which is saved when no model is named; the "
+            f"data prefer {result.preferred} (fit with --model all)"
+        )
     if offsets[-1] * 24 > MOST_TURNS * result._turn.value:
         output.note(f"only the minima and the events of the first {MOST_TURNS} turns are listed")
     if output.folder:

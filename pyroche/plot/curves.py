@@ -124,29 +124,23 @@ def sequence(
 def _draw_landmarks(ax: Axes, marks: list[tuple[str, float, float]], colour: Any) -> None:
     """Mark landmarks, and name those that no other sequence on the axes has named.
 
-    Some lie very close together, so the names stand toward the middle, at different heights.
+    Some lie very close together, so the names stand at different heights.
     """
-    named, (left, right), (bottom, top) = (
-        {t.get_text() for t in ax.texts},
-        ax.get_xlim(),
-        ax.get_ylim(),
-    )
+    named, middle = {text.get_text() for text in ax.texts}, np.mean(ax.get_ylim())
     for place, (landmark, x, y) in enumerate(sorted(marks, key=lambda mark: -mark[2])):
         marker, name = _MARKS[landmark]
         ax.plot(x, y, marker, c=colour, ms=4)
         if name not in named:
-            across, down = np.sign((left + right) / 2 - x) or 1, y > (bottom + top) / 2
-            rise = -10 - 12 * place if down else 10 + 12 * (len(marks) - 1 - place)
+            rise = -8 - 12 * place if y > middle else 8 + 12 * (len(marks) - 1 - place)
             ax.annotate(
                 name,
                 (x, y),
-                (28 * across, rise),
+                (28, rise),
                 textcoords="offset points",
-                ha="left" if across > 0 else "right",
                 va="center",
                 size=8,
                 bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1},
-                arrowprops={"arrowstyle": "-", "color": GUIDE, "lw": 0.6},
+                arrowprops={"arrowstyle": "-", "color": GUIDE, "lw": 0.6, "relpos": (0, 0.5)},
             )
 
 

@@ -59,6 +59,9 @@ def seasons(result: Fit, *, width: float = WIDE) -> Figure:
         ax.plot(view.model_phase, view.model_mag, c=MODEL, lw=1.2, zorder=3)
         angle = result._state.model().data.geometry.alpha[view.point]
         title = points.date_of(result, view.point) + f", phase angle {angle:.1f}°" * bool(angle)
+        if result.seasons:
+            own = min(result.seasons, key=lambda s: abs(s.time - result.data.time[view.point]))
+            title += f"\naspect {own.aspect.value:.0f}°, amplitude {own.amplitude.value:.2f} mag"
         ax.set_title(title, size=9)
         ax.set_xlim(0, 1)
         brighter_up(ax)

@@ -3,6 +3,7 @@
 import json
 import pickle
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -130,6 +131,7 @@ def test_the_two_seasons_of_2001_qg298_are_fitted_with_a_pole():
     assert result.chi2 < 1.4 * result.dof
     amplitudes = [season.amplitude.value for season in result.seasons]
     assert amplitudes == pytest.approx([1.14, 1.14, 0.72], abs=0.05)
+    assert result.seasons[1].amplitude.high - amplitudes[1] < 0.03
     forced = fit_alone(data, 13.7745, model="dumbbell", refine_period=True, fit_pole=False)
     assert any("one aspect was fitted, as asked" in warning for warning in forced.warnings)
 
@@ -161,6 +163,9 @@ def test_a_plan_has_each_opposition_and_agrees_with_the_forecast(qg298_fit):
 def test_a_plan_refuses_what_it_cannot_do(qg298_fit):
     with pytest.raises(pyroche.InputError, match="no opposition"):
         qg298_fit.plan(QG298_ORBIT, start=2453005.5, years=0.3)
+    with_moon = replace(qg298_fit, second_period=pyroche.SecondPeriod(20, 19, 21, events=True))
+    with pytest.raises(pyroche.InputError, match="rigid body"):
+        with_moon.plan(QG298_ORBIT)
     with pytest.raises(pyroche.InputError, match="years"):
         qg298_fit.plan(QG298_ORBIT, years=-1)
     dates = 2453000 + np.arange(0, 800, 10.0)

@@ -134,8 +134,6 @@ def plan(
     years: float,
 ) -> Plan:
     """Return the plan. `observed` holds the dates and the amplitudes of the seasons so far."""
-    if not state.model().family.rigid:
-        raise InputError("a plan is for a rigid body: `predict` lists a moon's coming events")
     ephemeris, years = read_ephemeris(source), checks.positive("years", years, _MOST_YEARS)
     if start is None:
         start = max(time.time() / 86400 + 2440587.5, state.data.time[-1])

@@ -15,7 +15,7 @@ from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.state import FitState
 from pyroche.photometry import Photometry
 
-_SAMPLES = 64  # in a turn
+_SAMPLES = 192  # in a turn
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def seasons_of(state: FitState) -> tuple[Season, ...]:
     tilts = np.array([(aspects(s.parts.orientation, sights) - angles) / s.size for s in steps])
 
     turns = geometry.select(np.repeat(middles, _SAMPLES))
-    days = np.tile(np.arange(_SAMPLES) / _SAMPLES * parts.period / 24, len(middles))
+    days = turns.days + np.tile(np.arange(_SAMPLES) / _SAMPLES * parts.period / 24, len(middles))
     turns = replace(turns, days=days, exposure=0 * days)
     mags = model.light_at(turns).magnitudes(parts).reshape(-1, _SAMPLES)
     extremes = _SAMPLES * np.arange(len(middles)) + [mags.argmax(axis=1), mags.argmin(axis=1)]
