@@ -122,13 +122,13 @@ def _rival(result: Fit) -> Fit | None:
     """Return the fit of the other kind of shape that has most weight, if neither is ruled out."""
     if result.verdict != "undecided" or not result.has_signal or result.second_period:
         return None
-    kind, rivals = FAMILIES[result.model].two_lobed, result._state.rivals
+    kind, rivals = summary.kind_of(result.model), result._state.rivals
 
     def standing(fit: Fit) -> tuple[float, float]:
         return sum(rival.weight for rival in rivals if rival.family == fit.model), -fit.bic
 
-    families = [FAMILIES[name] for name in result.models]
-    others = [f.name for f in families if f.two_lobed != kind and not f.approximate]
+    exact = (name for name in result.models if not FAMILIES[name].approximate)
+    others = (name for name in exact if summary.kind_of(name) != kind)
     return max((result.models[name] for name in others), key=standing, default=None)
 
 
@@ -285,7 +285,7 @@ def corner(result: Fit) -> Figure:
 
 def _about_model(result: Fit, is_narrow: bool) -> str:
     if is_narrow:
-        kind = "two lobes" if FAMILIES[result.model].two_lobed else "one body"
+        kind = summary.kind_of(result.model)
         return f"{kind}\n{result.model} model\nχ² = {result.chi2:.1f}, {result.dof} dof"
     lines = [f"{result.model} model: χ² = {result.chi2:.1f}, {result.dof} dof"]
     if result.has_signal and "omega2" in result.parameters:

@@ -10,12 +10,12 @@ from pyroche.base import checks
 from pyroche.base.arrays import Floats, Integers
 from pyroche.base.memory import memory_for
 from pyroche.fitting.estimates import Estimate
-from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.results.planning import Plan
+from pyroche.fitting.results.summary import kind_of
 from pyroche.plot.style import BANDS, MODEL, TWO_COLUMNS, WIDE, shortened
 
 _DOTS = 120  # of each family, in a season
-_COLOURS = (BANDS[0], MODEL, *BANDS[1:])
+_COLOURS = (BANDS[0], MODEL, *BANDS[1:], "#d16ba5")
 
 
 @memory_for("draw the plan")
@@ -66,9 +66,8 @@ def _draw_seasons(planned: Plan, ax: Axes) -> None:
         dots = outcomes.amplitudes[_typical(planned, name)]
         scatter = room * np.linspace(-0.35, 0.35, len(dots))[:, None]
         ax.plot((x + scatter).ravel(), dots.ravel(), ".", c=colour, ms=3, mew=0, alpha=0.35)
-        kind = "two lobes" if FAMILIES[name].two_lobed else "one body"
         estimates = [season.models[name] for season in planned.seasons]
-        _draw_estimates(ax, x, estimates, colour, "o", f"{name} ({kind})")
+        _draw_estimates(ax, x, estimates, colour, "o", f"{name} ({kind_of(name)})")
     best = _years(np.array(planned.best.time))
     reach = 0.65 * room * len(names)
     ax.axvspan(float(best - reach), float(best + reach), color="0.92", zorder=0)

@@ -3,10 +3,10 @@
 import itertools
 import math
 
-from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.planning import SIGMAS, Plan
 from pyroche.fitting.results.prediction import Prediction
+from pyroche.fitting.results.summary import kind_of
 from pyroche.report.wording import Rows, Table
 
 _POINTS = 50  # through one turn
@@ -35,8 +35,8 @@ def plan_lines(planned: Plan) -> list[str]:
         f"{SIGMAS:g} sigma. {_POINTS} points through a turn reach that with errors of "
         f"{best.precision / _AMPLITUDE_OVER_POINT_ERROR:.2g} mag.",
     ]
-    pairs = [name for name in best.models if FAMILIES[name].two_lobed]
-    singles = [name for name in best.models if name not in pairs]
+    pairs = [name for name in best.models if kind_of(name) == "two lobes"]
+    singles = [name for name in best.models if kind_of(name) == "one body"]
     if not pairs or not singles:
         return lines
     gaps = []

@@ -304,8 +304,8 @@ class Fit:
             raise InputError("the fit found no clear light curve, so there is none to plan from")
         if self.second_period and self.second_period.events:
             raise InputError("a plan is for one rigid body: `predict` lists a moon's coming events")
-        observed = tuple((season.time, season.amplitude) for season in self.seasons)
-        whole = float(np.median(self.data.time)), self.observables["amplitude"]
+        observed = tuple((season.time, season.amplitude) for season in self._shown.seasons)
+        whole = float(np.median(self.data.time)), self._shown.observables["amplitude"]
         return plan(self._state, observed or (whole,), ephemeris, start, years)
 
     def to_dict(self) -> Document:

@@ -2,6 +2,7 @@
 
 from pyroche.fitting.estimates import BASES, Estimate, MeasuredDensity
 from pyroche.fitting.families import every_family
+from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.results.shown import ShownFit
 from pyroche.geophysics.densities import bound_text
@@ -45,6 +46,8 @@ def headline(result: ShownFit) -> str:
     if result.has_signal:
         parts.append(f"period {result.parameters['period'].value:.6g} h")
         parts.append(f"amplitude {_amplitudes(result)} mag")
+        if second := result.second_period:
+            parts.append(f"{'orbit' if second.events else 'second period'} {second.value:.6g} h")
         if result.occultations:
             parts.append(f"diameter {result.parameters['diameter'].texts()[0]} km")
         if result.verdict:
@@ -129,6 +132,13 @@ def _moon_sentence(result: ShownFit) -> str:
 def _far_rivals(result: ShownFit, period: Estimate) -> list[float]:
     rivals = (alias.period for alias in result.aliases if alias.rival)
     return [rival for rival in rivals if abs(rival / period.value - 1) > _NEAR_PERIOD]
+
+
+def kind_of(model: str) -> str:
+    """Return a family's side in a verdict. The free shape can take either."""
+    if model == FreeShape.name:
+        return "any shape"
+    return "two lobes" if every_family()[model].two_lobed else "one body"
 
 
 def has_events(result: ShownFit) -> bool:
