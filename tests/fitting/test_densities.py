@@ -53,13 +53,17 @@ def test_the_range_and_the_verdict_are_saved(qg298_all, tmp_path):
 
 def test_less_friction_narrows_the_range(qg298_fit):
     stiff = qg298_fit.density_range
-    soft = pyroche.fit(QG298, 13.7744, error=0.043, model_error=0.038, friction_angle=4)
+    soft = pyroche.fit(
+        QG298, 13.7744, error=0.043, model_error=0.038, friction_angle=4, model="binary"
+    )
     assert soft.density_range.low > 1.05 * stiff.low
     assert soft.density_range.floor == pytest.approx(stiff.floor)
 
 
 def test_with_no_friction_the_range_still_holds_the_fluid_figures_that_fit(qg298_all):
-    found = pyroche.fit(QG298, 13.7744, error=0.043, model_error=0.038, friction_angle=0)
+    found = pyroche.fit(
+        QG298, 13.7744, error=0.043, model_error=0.038, friction_angle=0, model="binary"
+    )
     own = qg298_all.models["roche"].parameters["density"]
     assert found.density_range.low < own.low < own.high < found.density_range.high
     assert found.density_range.friction_angle == 0
@@ -77,7 +81,7 @@ def test_a_prior_on_the_density_cuts_the_range_but_no_allowed_fit(prior, low, hi
 def test_a_pair_too_wide_for_the_fluid_table_gets_its_density_and_no_blame_on_outliers():
     pair, period = pyroche.solve(0.5, 0.002), 151.0669  # for 1000 kg/m³
     data = Photometry(*observed(pair, period, 89.9, points=1200, days=30, tiles=2000), 0.01)
-    result = pyroche.fit(data, period)
+    result = pyroche.fit(data, period, model="binary")
     assert holds(result.density_range, 1000)
     assert result.density_range.high < 2500
     assert result.diagnosis == "model"
@@ -93,7 +97,9 @@ def test_the_range_holds_the_whole_range_of_the_true_ellipsoid():
     shape = classical.Ellipsoid((1, 0.5, 0.42))
     true = geophysics.density_range(shape, 9.0)
     for seed in range(2):
-        found = pyroche.fit(Photometry(*observed(shape, seed=seed), 0.01), 9.0).density_range
+        found = pyroche.fit(
+            Photometry(*observed(shape, seed=seed), 0.01), 9.0, model="binary"
+        ).density_range
         assert true.low / 1.6 < found.low < true.low
         assert holds(found, true.high)
 
@@ -101,7 +107,9 @@ def test_the_range_holds_the_whole_range_of_the_true_ellipsoid():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_orbit_sets_the_density_of_an_eclipsing_pair(seed):
     pair = bodies.rigid_pair(np.random.default_rng(seed), 1.3, 2.5)
-    result = pyroche.fit(Photometry(*observed(pair, 14, aspect=87, seed=seed), 0.01), 14)
+    result = pyroche.fit(
+        Photometry(*observed(pair, 14, aspect=87, seed=seed), 0.01), 14, model="binary"
+    )
     true, found = geophysics.density_range(pair, 14, friction_angle=45).low, result.measured_density
     assert holds(result.density_range, true)
     assert found.basis == "orbit"
@@ -110,7 +118,7 @@ def test_the_orbit_sets_the_density_of_an_eclipsing_pair(seed):
 
 
 def test_a_sinusoid_fits_one_body_as_well():
-    result = pyroche.fit(ROOT / "tests" / "cases" / "sinusoid.csv", 10)
+    result = pyroche.fit(ROOT / "tests" / "cases" / "sinusoid.csv", 10, model="binary")
     assert warned(result, "one body fits as well")
     assert holds(result.density_range, 465)
     assert str(result.density_range).startswith("at least")
@@ -126,11 +134,13 @@ def test_more_data_do_not_weaken_the_verdict_on_a_lumpy_pair():
     shape = bodies.with_lumps(bodies.rigid_pair(random, 1.3, 1.5), 0.04, random)
     for points in 100, 3000:
         data = Photometry(*observed(shape, aspect=86, points=points), 0.01)
-        assert pyroche.fit(data, 9.0).verdict == "binary"
+        assert pyroche.fit(data, 9.0, model="binary").verdict == "binary"
 
 
 def test_noise_alone_shows_no_lobes():
-    result = pyroche.fit(Photometry(*observed(classical.Ellipsoid((1, 1, 1)), points=60), 0.01), 9)
+    result = pyroche.fit(
+        Photometry(*observed(classical.Ellipsoid((1, 1, 1)), points=60), 0.01), 9, model="binary"
+    )
     assert (result.verdict, result.two_lobes) == ("undecided", "not shown")
     assert not result.has_signal
 
@@ -147,7 +157,7 @@ def test_a_poles_interval_allows_for_a_wrong_shape():
 
 
 def test_haumea_is_not_denser_than_iron(quiet):
-    result = pyroche.fit(outside("tables/haumea_flux.csv"), 3.915)
+    result = pyroche.fit(outside("tables/haumea_flux.csv"), 3.915, model="binary")
     assert holds(result.density_range, 2000)
     assert warned(result, "denser than iron")
 

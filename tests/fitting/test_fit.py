@@ -210,6 +210,6 @@ def test_too_few_points_are_refused():
 
 def test_a_grazing_eclipse_that_could_be_a_total_one_draws_a_warning():
     times, mags = observed(pyroche.solve(0.5, 0.02), aspect=81, error=0.03, points=100, seed=1)
-    result = pyroche.fit(Photometry(times, mags, 0.03), 9.0)
+    result = pyroche.fit(Photometry(times, mags, 0.03), 9.0, model="binary")
     q = result.parameters["q"]
     assert warned(result, "different shape") or q.high > 5 * q.low

@@ -46,7 +46,7 @@ def test_every_model_gives_the_conclusions_and_the_values_that_all_of_them_give(
 
 
 def test_the_range_holds_an_exact_dumb_bell_that_looks_like_a_detached_pair():
-    result = pyroche.fit(CASES / "dumbbell150.csv", 6.1)
+    result = pyroche.fit(CASES / "dumbbell150.csv", 6.1, model="binary")
     assert holds(result.density_range, BONE)
     assert result.density_range.floor < BONE
     assert result.measured_density is None

@@ -183,4 +183,4 @@ def test_errors_that_are_too_small_do_not_make_the_halves_differ():
 
 
 def test_poor_models_at_two_periods_give_no_verdict(quiet):
-    assert pyroche.fit(outside("alcdef/999_zachia.txt")).verdict == "undecided"
+    assert pyroche.fit(outside("alcdef/999_zachia.txt"), model="binary").verdict == "undecided"

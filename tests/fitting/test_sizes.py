@@ -62,17 +62,17 @@ def test_a_mass_with_a_diameter_measures_the_density_and_leads_every_output(tmp_
 
 def test_a_mass_with_a_diameter_beats_an_orbit_and_a_fixed_density_is_not_measured():
     data = Photometry(*observed(pyroche.solve(0.5, 0.13), aspect=88, error=0.03), 0.03)
-    weighed = pyroche.fit(data, 9.0, priors=WEIGHED)
+    weighed = pyroche.fit(data, 9.0, priors=WEIGHED, model="binary")
     assert weighed.verdict == "binary"
     assert weighed.measured_density.basis == "mass"
     assert weighed.measured_density.value == pytest.approx(4357, rel=0.005)
     assert relative_error(weighed.measured_density) == pytest.approx(0.113, rel=0.05)
-    assert pyroche.fit(data, 9.0, fix={"density": 4330}).measured_density is None
+    assert pyroche.fit(data, 9.0, fix={"density": 4330}, model="binary").measured_density is None
 
 
 def test_a_prior_on_the_density_is_no_measurement_and_cuts_no_fit_out_of_the_range(quiet):
     data = Photometry(*observed(pyroche.solve(0.5, 0.13), aspect=88, error=0.03), 0.03)
-    pulled = pyroche.fit(data, 9.0, priors={"density": "3000+-300"})
+    pulled = pyroche.fit(data, 9.0, priors={"density": "3000+-300"}, model="binary")
     assert pulled.measured_density is None
     assert pulled.parameters["density"].value > 3000 + 2 * 300
     assert pulled.density_range.low <= pulled.parameters["density"].low
