@@ -148,7 +148,7 @@ def compared(evidence, verdict="undecided", two_lobes="not shown"):
         **{"pair": "lobes", "single": "convex", "evidence": evidence, "verdict": verdict},
         two_lobes=two_lobes,
         convex_delta_chi2=40,
-        neck_is_seen=False,
+        neck=None,
         joint=SimpleNamespace(best=lambda _: best),
     )
 
