@@ -73,7 +73,9 @@ def _is_visible() -> bool:
         return False
     if "ipykernel" in sys.modules:  # where rich draws with widgets
         return importlib.util.find_spec("ipywidgets") is not None
-    return sys.stderr is not None and sys.stderr.isatty()
+    # Under a display, standard error is rich's proxy, which in rich 13 is never a terminal.
+    stream = getattr(sys.stderr, "rich_proxied_file", sys.stderr)
+    return stream is not None and stream.isatty()
 
 
 @contextmanager
