@@ -21,8 +21,7 @@ from pyroche.native.threads import parallel_map
 
 _LEAST_WALKERS = 24
 _MOST_STEPS = 20_000
-# Where no polynomial will do: the most views in all, and the least that one leap counts for.
-_MOST_VIEWS, _LEAST_VIEWS = 1.5e7, 200
+_MOST_VIEWS = 1.5e7  # where no polynomial will do, and each point has its own view
 _KEPT = 2000
 _DEGREES = (2, 3, 4, 4, 5)  # of the polynomials that are tried in turn
 _CHEAP_TERMS = 500
@@ -98,8 +97,9 @@ def _on_model(target: Target, points: Floats, random: np.random.Generator) -> _S
         model.misfit(x) if np.isfinite(m) else np.inf
         for x, m in zip(vectors, measures, strict=True)
     ]
-    views = _LEAST_VIEWS if model.light.shares_curve else max(len(model.data), _LEAST_VIEWS)
-    leaps = int(_MOST_VIEWS / views)
+    leaps = CHAINS * _MOST_STEPS
+    if not model.light.shares_curve:
+        leaps = min(leaps, int(_MOST_VIEWS / len(model.data)))
     chain, turns, autocorrelation = run_hamiltonian(
         target, few[np.argsort(misfits)[:CHAINS]], leaps, random
     )

@@ -10,7 +10,7 @@ from pyroche.errors import InputError
 from pyroche.fitting.estimates import Estimate, SecondPeriod
 from pyroche.fitting.families.moon import ORBITAL_PERIOD, PRIMARY_PERIOD, Moon, MoonValues
 from pyroche.fitting.model.setup import Setup
-from pyroche.fitting.moons.detection import FAST, Detection, detect
+from pyroche.fitting.moons.detection import FAST, Detection, detect, primary_rotation
 from pyroche.fitting.moons.events import Events, find_events
 from pyroche.fitting.moons.light import light_of, orbital_phases
 from pyroche.fitting.moons.model import orbit_range, rotation_range, with_any_pole
@@ -135,7 +135,9 @@ def discover(setup: Setup) -> Discovery:
             )
         return Discovery()
     detection = detect(sample, rotation_range(setup.settings), orbit_range(setup.settings))
-    tried = detection.events[:_MOST_SEARCHES]
+    tried = [
+        e for e in detection.events[:_MOST_SEARCHES] if asked or _has_rotation(setup, sample, e)
+    ]
     best = _best_moon(setup, sample, tried, asked)
     if asked and not (best and best.significance.passes(_BEYOND_DOUBT)):
         others = _best_moon(setup, sample, _last_resorts(setup, sample, detection), asked)
@@ -144,6 +146,15 @@ def discover(setup: Setup) -> Discovery:
             raise InputError("the data are too short to hold an orbit of such a period")
     kept = best if asked or (best and best.has_events) else None
     return Discovery(sample, detection, kept, whole_range)
+
+
+def _has_rotation(setup: Setup, sample: Sample, events: Events) -> bool:
+    """Return whether a curve is left beside some dips. Unasked, no others count as a moon's.
+
+    In a dozen systems of runs/studies/moon_systems.py the evidence was at least ten times this.
+    """
+    left = sample.values - events.orbital_curve(sample.values)
+    return primary_rotation(sample, left, rotation_range(setup.settings))[1].evidence > CLEAR
 
 
 def _moon_settings(settings: Settings) -> Settings:

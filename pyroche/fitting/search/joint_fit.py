@@ -1,9 +1,9 @@
 """Every family, fitted once to the same data under the same noise."""
 
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pyroche.base import progress
 from pyroche.errors import InputError
@@ -20,6 +20,7 @@ from pyroche.fitting.search.refinement import on_all_data, refit, restated, with
 from pyroche.fitting.search.search import MOST_RIVALS, Minima, with_known_mirror
 from pyroche.fitting.search.solutions import Solution, distinct
 from pyroche.fitting.search.starts import RIVAL_MISFIT
+from pyroche.native.threads import parallel_map
 
 Result = TypeVar("Result")
 
@@ -73,33 +74,41 @@ def fit_families(problem: Problem, names: list[str]) -> JointFit:
     """Search each family, and fit them all under the noise that the best of them leaves."""
     failures: dict[str, InputError] = {}
 
-    def each(families: Iterable[str], work: Callable[[str], Result]) -> dict[str, Result]:
-        found = {}
-        for name in families:
+    setup = problem.setup
+    # Only a view for each point leaves Python's lock free for long enough to share out families.
+    together = parallel_map if setup.data.geometry.shared_phase_angle is None else map
+
+    def each(
+        families: Collection[str], work: Callable[[str], Result], task: str, mapping: Any = together
+    ) -> dict[str, Result]:
+        def attempt(name: str) -> Result | InputError:
             try:
-                found[name] = work(name)
+                return work(name)
             except InputError as error:
-                failures[name] = error
-        if not found:
-            raise failures.get(problem.setup.settings.model, next(iter(failures.values())))
+                return error
+
+        done = progress.watched(mapping(attempt, families), len(families), task)
+        outcomes = dict(zip(families, done, strict=True))
+        failures.update(
+            {n: error for n, error in outcomes.items() if isinstance(error, InputError)}
+        )
+        if not (found := {name: outcomes[name] for name in families if name not in failures}):
+            raise failures.get(setup.settings.model, next(iter(failures.values())))
         return found
 
-    setup = problem.setup
-    rough = each(progress.watched(names, len(names), "searching"), problem.search)
+    rough = each(names, problem.search, "searching", map)  # each builds on the ones before
     if setup.chords:
-        watched = progress.watched(rough, len(rough), "placing the chords")
-        rough = each(watched, functools.partial(_with_chords, rough, problem))
-    minima = each(rough, lambda name: on_all_data(rough[name], setup, problem.noise))
+        rough = each(rough, functools.partial(_with_chords, rough, problem), "placing the chords")
+    minima = each(rough, lambda name: on_all_data(rough[name], setup, problem.noise), "fitting")
     own = {n: Noise.left_by(m.best, _fitted(rough[n], m)) for n, m in minima.items()}
     noise = min(own.values(), key=by_variance)
     for _ in range(_MOST_ROUNDS):
-        watched = progress.watched(minima, len(minima), "fitting")
-        minima = each(watched, functools.partial(_refit, minima, noise, own))
+        minima = each(minima, functools.partial(_refit, minima, noise, own), "fitting")
         own = {name: Noise.left_by(found.best) for name, found in minima.items()}
         before, noise = noise, min(own.values(), key=by_variance)
         if 1 / _SETTLED < noise.variance / before.variance < _SETTLED:
             break
-    minima = each(minima, lambda name: _finished(restated(minima[name], noise)))
+    minima = each(minima, lambda name: _finished(restated(minima[name], noise)), "fitting")
     return JointFit(setup, minima, noise, failures)
 
 
