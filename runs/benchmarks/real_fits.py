@@ -1,6 +1,7 @@
 """Whole fits of real data as processes, with a warm cache and two threads, in paper steps.
 
-The real curves are read from the folder PYROCHE_TEST_DATA, and left out without it.
+The real curves are read from the folder PYROCHE_TEST_DATA, and left out without it. Any arguments
+are words, of which a fit's description must hold one.
 """
 
 import os
@@ -20,7 +21,9 @@ QG298 = ["--example", "--period=13.7744", "--error=0.043", "--model-error=0.038"
 
 def fits(folder: str) -> dict[str, list[str]]:
     """Return the arguments of each fit, by its description."""
-    found = {"2001 QG298, `--model all`": [*QG298, "--model=all"]}
+    found = {"2001 QG298": QG298, "The same with `--model all`": [*QG298, "--model=all"]}
+    for model in "binary", "lobes", "convex":
+        found[f"A converged posterior of `{model}`"] = [*QG298, f"--model={model}", "--sample"]
     for name, file, period, model in (
         ("Kleopatra", "216_kleopatra.lc", 5.3853, "all"),
         ("Eros", "433_eros.lc", 5.2703, "all"),
@@ -44,7 +47,11 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
         command = ["-m", "pyroche", "fit", "--json", "--threads=2"]
         process([*command, *QG298, "--model=all"], cache)
-        runs = {name: process(command + more, cache) for name, more in fits(cache).items()}
+        runs = {
+            name: process(command + more, cache)
+            for name, more in fits(cache).items()
+            if any(word in name for word in sys.argv[1:] or [""])
+        }
 
     # A child's peak memory starts from its parent's size, so the peers are loaded only now.
     from threadpoolctl import threadpool_limits
