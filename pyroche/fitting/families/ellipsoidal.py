@@ -37,7 +37,8 @@ class SlicedBody(NamedTuple):
 
     def fluxes(self, views: Views, hapke: Values | None) -> Floats:
         """Return the fluxes of `Body`."""
-        axes, rule = self.ellipsoids.axes, _quadrature(self.tiles, hapke is not None)
+        axes = self.ellipsoids.axes
+        rule = _quadrature(self.tiles, len(axes), under_hapke=hapke is not None)
         parts = pair_fluxes(axes, self.ellipsoids.places, rule, *views, hapke)
         return np.asarray(_WHOLE_LESS_LOST @ parts)
 
@@ -61,7 +62,8 @@ class Ellipsoidal(Family):
             return FluxDerivatives({})
         here = self.ellipsoids(values)
         weights = np.array([surface.weights] * len(here.axes))
-        found = pair_derivatives(here.axes, here.places, _quadrature(tiles, False), *views, weights)
+        rule = _quadrature(tiles, len(here.axes), under_hapke=False)
+        found = pair_derivatives(here.axes, here.places, rule, *views, weights)
         rows = self._coordinate_derivatives(values) @ found.reshape(-1, 12)[:, :7].T
         return FluxDerivatives(dict(enumerate(rows)), found[:, 3].T)
 
@@ -82,9 +84,12 @@ class Ellipsoidal(Family):
 
 
 @functools.lru_cache(32)
-def _quadrature(tiles: int, under_hapke: bool) -> Quadrature:
-    """Return a rule whose error is under that of a mesh with so many tiles on each body."""
+def _quadrature(tiles: int, bodies: int, under_hapke: bool) -> Quadrature:
+    """Return a rule whose error is about that of a mesh with so many tiles on each body, or less.
+
+    A single body may be thirty times as long as it is thick, and so gets more slices.
+    """
     across = math.sqrt(tiles)
-    order = min(round(0.75 * across), 64)
+    order = min(round((0.75 if bodies == 2 or under_hapke else 1.1) * across), 64)
     nodes = order if under_hapke else max(order // 2, 6)
     return Quadrature(order, slices=min(8 * round(across / 8), 128), nodes=nodes)

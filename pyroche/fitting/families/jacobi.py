@@ -27,9 +27,7 @@ class Jacobi(Ellipsoidal):
     symmetry = ELLIPSOIDAL
     parameters = (replace(B_OVER_A, low=_LAST_STABLE),)
     derived = (replace(C_OVER_A, profiled=False), replace(OMEGA2, profiled=False))
-    starts = FromLibrary(
-        (tuple(np.geomspace(_LAST_STABLE, 1, 16).tolist()),), guides=("ellipsoid",)
-    )
+    starts = FromLibrary((tuple(np.geomspace(_LAST_STABLE, 1, 16).tolist()),))
 
     def shape(self, values: Values) -> Ellipsoid:
         """Return the ellipsoid."""

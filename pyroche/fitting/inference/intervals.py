@@ -19,6 +19,7 @@ from pyroche.fitting.estimates import (
 )
 from pyroche.fitting.inference.linear_terms import linear_errors
 from pyroche.fitting.inference.profiles import Profile
+from pyroche.fitting.model.model import stacked
 from pyroche.fitting.priors import Prior
 from pyroche.fitting.search.proxies import proxy_of, refined
 from pyroche.fitting.search.search import Minima
@@ -29,6 +30,7 @@ _LOWER = 0.3  # in χ²: a point that is so far under the best fit takes its pla
 _MOST_TRACES = 4
 _SLIGHT = 1.5  # a rise of the noise scale that moves a fit by less than a linear interval shows
 _ON_A_BOUND = 0.8  # of the rise that was wanted: an extreme that falls shorter has met a bound
+_LINEAR = 0.3  # of that rise: a model that departs less from a quadratic needs no rendering
 
 
 @dataclass(frozen=True)
@@ -148,9 +150,19 @@ def confidence_boundary(best: Solution, delta_chi2: float) -> tuple[list[Floats]
 def _corrected(
     vector: Floats, best: Solution, proxy: Solution, delta_chi2: float
 ) -> tuple[Floats, Solution]:
-    """Move a vector from a proxy's boundary to the model's, and return the model's solution too."""
-    true, constraints = Solution.at(best.model, vector), best.model.constraints
-    rise, expected = true.misfit - best.misfit, proxy.model.misfit(vector) - proxy.misfit
+    """Move a vector from a proxy's boundary to the model's, and return any solution that it met."""
+    model, constraints = best.model, best.model.constraints
+    expected, move = (
+        proxy.model.misfit(vector) - proxy.misfit,
+        (vector - best.vector)[constraints.free],
+    )
+    # The two have one gradient. So where they are nearly linear, only their curvatures differ.
+    own, rough = (np.sum((stacked(at.jacobians) @ move) ** 2) for at in (best, proxy))
+    if max(abs(rough - expected), abs(own - rough)) < _LINEAR * delta_chi2:
+        true, rise = best, expected + own - rough
+    else:
+        true = Solution.at(model, vector)
+        rise = true.misfit - best.misfit
     if rise <= 0 or max(rise, expected) < _ON_A_BOUND * delta_chi2:
         return vector, true
     share = min(np.sqrt(delta_chi2 / rise), 1.5)
