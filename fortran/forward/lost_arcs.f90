@@ -114,11 +114,50 @@ contains
     end do
     if (other%touches) then
       call find_crease(other%matrix, other%shift, n, heights, radii, bounds(:, count + 1:count + 4))
-      count = count + 4
+      call sort_bounds(body%cos_half, n, count + 4, bounds)
+      call collect_arcs(other, n, count + 4, heights, radii, weights, bounds, arcs)
+    else
+      if (count == 4) then
+        call make_disjoint(bounds(:n, 1), bounds(:n, 2), bounds(:n, 3), bounds(:n, 4))
+      end if
+      do j = 1, count, 2
+        call add_arcs(body%cos_half, n, heights, radii, weights, bounds(:, j), bounds(:, j + 1), &
+                      arcs)
+      end do
     end if
-    call sort_bounds(body%cos_half, n, count, bounds)
-    call collect_arcs(other, n, count, heights, radii, weights, bounds, arcs)
+    call fill_last_block(arcs)
+    n = lanes*((arcs%count + lanes - 1)/lanes)
+    arcs%first(:n) = from_sine(arcs%first(:n))
+    arcs%last(:n) = from_sine(arcs%last(:n))
   end subroutine set_lost_arcs
+
+  !> Give two intervals the same union and no overlap. If they overlap, the second becomes empty.
+  elemental subroutine make_disjoint(first, last, from, to)
+    real(dp), intent(inout) :: first, last, from, to
+    logical :: apart
+
+    apart = max(first, from) > min(last, to)
+    first = merge(first, min(first, from), apart)
+    last = merge(last, max(last, to), apart)
+    to = merge(to, from, apart)
+  end subroutine make_disjoint
+
+  !> Add what lies within the lune of one arc on each slice, unless that is nothing at all.
+  pure subroutine add_arcs(last_sine, n, heights, radii, weights, first, last, arcs)
+    real(dp), intent(in) :: last_sine
+    integer, intent(in) :: n
+    real(dp), dimension(n), intent(in) :: heights, radii, weights, first, last
+    type(arc_list), intent(inout) :: arcs
+
+    associate (i => arcs%count + 1, j => arcs%count + n)
+      arcs%heights(i:j) = heights
+      arcs%radii(i:j) = radii
+      arcs%first(i:j) = max(min(first, last_sine), -last_sine)
+      arcs%last(i:j) = max(min(last, last_sine), -last_sine)
+      arcs%weights(i:j) = merge(weights, 0.0_dp, arcs%last(i:j) > arcs%first(i:j))
+      if (any(arcs%weights(i:j) > 0)) arcs%count = j
+    end associate
+  end subroutine add_arcs
 
   !> sin(theta) where each slice passes behind the other body's outline, and where it comes out.
   pure subroutine find_outline(body, side, axes, centre, n, heights, radii, first, last)
@@ -220,10 +259,6 @@ contains
       end do
     end do
     arcs%count = k
-    call fill_last_block(arcs)
-    k = lanes*((k + lanes - 1)/lanes)
-    arcs%first(:k) = from_sine(arcs%first(:k))
-    arcs%last(:k) = from_sine(arcs%last(:k))
   end subroutine collect_arcs
 
   !> u = tan(theta/4), within a quarter turn of zero.

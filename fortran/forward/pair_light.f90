@@ -103,7 +103,7 @@ contains
     real(dp) :: other(3), reach, light(2)
     integer :: k
 
-    reach = sum(maxval(axes, 1))
+    reach = maxval(axes(:, 1)) + maxval(axes(:, 2))
     do k = 1, 2
       other = (3 - 2*k)*place
       if (.not. (may_block(other, reach, observer) .or. may_block(other, reach, sun))) cycle
