@@ -75,7 +75,7 @@ def test_the_printout_leads_with_the_period_the_verdict_and_a_bound(printed):
         "lobes model",
     )
     assert sorted(order, key=out.index) == list(order)
-    assert out.index("near 1000 kg") > out.index("amplitude alone")
+    assert out.index("ends near") > out.index("amplitude alone")
     assert "no probability, and must not be summed" in out
     assert "726" not in out[: out.index("ΔBIC")]
     assert "dumb-bells" not in err
@@ -102,7 +102,7 @@ def test_an_undecided_figure_has_the_rival_shapes_side_by_side(qg298_fit):
     own, rival = (line.get_ydata() for line in curves.lines[-2:])
     assert 0 < np.abs(own - rival).max() < 0.1
     assert re.match(r"period 13.7744 h, amplitude 1.15.*undecided\n", figure.get_suptitle())
-    assert "1000" not in figure.get_suptitle()
+    assert figure.get_suptitle().endswith("at least 240 kg/m³, with up to 10° of friction")
 
 
 def test_the_bound_falls_with_friction_and_ends_at_the_floor(qg298_fit):

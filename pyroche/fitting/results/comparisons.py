@@ -8,7 +8,7 @@ from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.convexity import FACETS
-from pyroche.fitting.inference.verdict import DECISIVE, NOTABLE, Comparison
+from pyroche.fitting.inference.verdict import DECISIVE, LEAD_AN_E_FOLD, NOTABLE, Comparison
 from pyroche.fitting.measurements.orbits import GREATEST_DENSITY, LEAST_DENSITY
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.search.joint_fit import JointFit
