@@ -8,7 +8,7 @@ from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.inference.conclusions import Conclusions
 from pyroche.fitting.inference.convexity import FACETS
-from pyroche.fitting.inference.verdict import DECISIVE, LEAD_AN_E_FOLD, NOTABLE, Comparison
+from pyroche.fitting.inference.verdict import DECISIVE, LEAD_AN_E_FOLD, Comparison
 from pyroche.fitting.measurements.orbits import GREATEST_DENSITY, LEAST_DENSITY
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.search.joint_fit import JointFit
@@ -39,9 +39,9 @@ def criterion(comparison: Comparison) -> str:
         reason = "not shown: they fit better, but the shape that fits the chords has no clear neck"
     elif evidence > DECISIVE:
         reason = "not shown: they fit better, but too little of the turn is covered to trust that"
-    elif evidence > NOTABLE:
+    elif evidence > LEAD_AN_E_FOLD:
         reason = "not shown: they fit better, but by no more than they do for some single rocks"
-    elif evidence < -NOTABLE:
+    elif evidence < -LEAD_AN_E_FOLD:
         reason = "not shown: one convex body fits better, though it can imitate two lobes"
     else:
         reason = "not shown: one convex body explains the data about as well"
@@ -55,7 +55,7 @@ def about_other_kind(name: str, comparison: Comparison) -> list[str]:
     if comparison.pair is None or comparison.single is None:
         return []
     if FAMILIES[name].two_lobed and comparison.verdict != "binary":
-        standing = "fits as well" if comparison.evidence <= NOTABLE else "is not ruled out"
+        standing = "fits as well" if comparison.evidence <= LEAD_AN_E_FOLD else "is not ruled out"
         return [
             f"one body {standing} (--model {comparison.single}): this model's values hold only "
             "if there are two lobes, while the density range covers both kinds"
