@@ -25,6 +25,9 @@ class Banana:
         residuals, slopes = np.array([x, 10 * (y - x**2 / 2)]), np.array([[1, 0], [-10 * x, 10]])
         return State(point, turn, -residuals @ residuals / 2, -1.1 * residuals @ slopes, slopes)
 
+    def log_density(self, point, turn):
+        return self.state(point, turn).log_density
+
     def curvature(self, state):
         return state.slopes.T @ state.slopes
 

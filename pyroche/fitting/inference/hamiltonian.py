@@ -62,18 +62,17 @@ class _Chain:
         leap = self.leap * random.uniform(0.5, 1.3)
         count = min(math.ceil(metric.duration * random.uniform(0.7, 1.3) / self.leap), _MOST_LEAPS)
         momentum = random.normal(size=len(state.point))
-        energy, rise = float(momentum @ momentum) / 2 - state.log_density, 0.0
+        first, kinetic = state, momentum @ momentum / 2
         for _ in range(count):
             momentum = momentum + leap / 2 * (state.gradient @ metric.root)
             point, momentum = self._drift(state.point, momentum, metric.root, leap)
             state = self._target.state(point, state.turn)
             momentum = momentum + leap / 2 * (state.gradient @ metric.root)
-            if (
-                not (rise := float(momentum @ momentum) / 2 - state.log_density - energy)
-                < _DIVERGED
-            ):
+            gained = momentum @ momentum / 2 - kinetic
+            if not gained + first.log_density - state.log_density < _DIVERGED:
                 return 0.0
-        chance = math.exp(min(-rise, 0))
+        before, after = (self._target.log_density(at.point, at.turn) for at in (first, state))
+        chance = math.exp(min(after - before - gained, 0))
         if random.random() < chance:
             self.state = state
         return chance

@@ -8,10 +8,12 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.fitting.inference.intervals import Region
 from pyroche.fitting.inference.surrogates import Polynomial
+from pyroche.fitting.model.light import ROUGH
 from pyroche.fitting.model.model import stacked
 from pyroche.fitting.model.observations import Calibration
 from pyroche.fitting.priors import Prior
 from pyroche.fitting.search.curvature import normal_matrix
+from pyroche.fitting.search.refinement import FEWEST_TILES
 from pyroche.native.threads import parallel_map
 
 # A vector, and its linear terms if they are known.
@@ -68,6 +70,9 @@ class Target:
             if swapped - region.best.misfit < _HOPELESS:
                 self._turns.append(0.5)
         self._surrogates: list[Polynomial] = []
+        self._rough = self.model
+        if self.model.light.shares_curve and self.model.photometry.resolution.tiles <= FEWEST_TILES:
+            self._rough = self.model.with_photometry(resolution=ROUGH)  # the data are that coarse
 
     def __call__(self, points: Floats) -> Floats:
         """Return the log posterior of each point, by the polynomials."""
@@ -97,16 +102,20 @@ class Target:
                 measures[row] = -np.inf
         return vectors, measures
 
+    def log_density(self, point: Floats, turn: float) -> float:
+        """Return the model's own at a point, with the bodies in one order."""
+        (vector,), (measure,) = self.vectors(point[None])
+        if np.isinf(measure):
+            return -np.inf
+        return float(measure - self.model.misfit(self.model.turned(vector, turn)) / 2)
+
     def state(self, point: Floats, turn: float) -> State:
-        """Return the model's own density at a point, and its gradient."""
+        """Return about the same, and its gradient, from a rough rendering if that will do."""
         (vector,), (measure,) = self.vectors(point[None])
         if np.isinf(measure):
             return State(point, turn, -np.inf, np.zeros(len(point)), np.zeros((0, len(point))))
-        model, free, turned = (
-            self.model,
-            self.model.constraints.free,
-            self.model.turned(vector, turn),
-        )
+        model, free = self._rough, self.model.constraints.free
+        turned = model.turned(vector, turn)
         residuals, slopes = stacked(model.residuals(turned)), stacked(model.jacobians(turned))
         gradient = -residuals @ slopes
         for k, prior in self._weighted:
@@ -149,10 +158,8 @@ class Target:
 
     def _half_turned(self, state: State, point: Floats, random: np.random.Generator) -> State:
         """Move to a point in the other order, or stay, by Metropolis's rule."""
-        (vector,), (density,) = self.vectors(point[None])
-        if np.isfinite(density):
-            density -= self.model.misfit(self.model.turned(vector, 0.5 - state.turn)) / 2
-        moves = random.random() < math.exp(min(density - state.log_density, 0))
+        gain = self.log_density(point, 0.5 - state.turn) - self.log_density(state.point, state.turn)
+        moves = random.random() < math.exp(min(gain, 0))
         return self.state(point, 0.5 - state.turn) if moves else state
 
     def approximate(self, vectors: Floats, degree: int) -> None:

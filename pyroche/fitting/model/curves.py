@@ -37,6 +37,11 @@ class PhaseGrid(NamedTuple):
         middle, east = math.cos(half) * toward, math.sin(half) * _EAST
         return Views(circle @ (middle - east), circle @ (middle + east))
 
+    @property
+    def tilt(self) -> Floats:
+        """The body's turn in radians, as (axis, phase), that adds a degree to the aspect."""
+        return np.asarray(-math.radians(1) * _EAST @ _circle(self).T)
+
     def read(self, values: Floats, turns: Floats) -> Floats:
         """Return curves at any phases, from their values at these, which are on the last axis."""
         return read_curves(self.nodes, self.width, values, turns)

@@ -167,8 +167,7 @@ class LightModel:
             if step.block == "shape" and step.place in known.shape:
                 changes[k] = known.shape[step.place]
             elif step.block == "orientation" and known.rotation is not None:
-                turn = rotation_between(views, self._new_views(step.parts, grid))
-                changes[k] = np.einsum("ij,ij->j", known.rotation, turn) / step.size
+                changes[k] = np.einsum("ij,ij->j", known.rotation, self._tilt(views, step, grid))
             elif step.block == "scattering" and surface.hapke is None:
                 moved = np.subtract(
                     self._scattering.surface(step.parts.scattering).weights, surface.weights
@@ -184,6 +183,12 @@ class LightModel:
             for k, flux in zip(unknown, found, strict=True):
                 changes[k] = (flux - here) / steps[k].size
         return changes
+
+    def _tilt(self, views: Views, step: Step, grid: PhaseGrid | None) -> Floats:
+        """Return the body's turn in each view, as (axis, view), for a unit step of the axis."""
+        if grid:
+            return grid.tilt
+        return rotation_between(views, self._new_views(step.parts, grid)) / step.size
 
     def _moved_flux(self, views: Views, grid: PhaseGrid | None, tiles: int, step: Step) -> Floats:
         """Return the flux after a step. It is not kept, so as to displace nothing that is."""
