@@ -68,10 +68,13 @@ def refit(minima: Minima, noise: Noise, own: Noise) -> Minima:
     limit = first.misfit + 2 * (first.misfit - best.misfit) + RIVAL_MISFIT
     chosen = [s for s in others if first.misfit + PRECISION < s.misfit <= limit][: MOST_RIVALS - 1]
     rivals = list(parallel_map(lambda solution: refined(solution, _RIVAL_PRECISION), chosen))
+    # One that runs into another's minimum was on a shelf, and still shows a shape that fits.
+    minima_found = distinct([best, *rivals])
+    shelves = [start for start, end in zip(chosen, rivals, strict=True) if end not in minima_found]
     if rivals and (leader := min(rivals, key=by_misfit)).misfit < best.misfit + _RIVAL_PRECISION:
         rivals.append(refined(leader))
     rest = [s for s in others if s not in chosen]
-    return replace(minima, solutions=distinct([best, *rivals, *rest, *far]))
+    return replace(minima, solutions=distinct([best, *rivals, *shelves, *rest, *far]))
 
 
 def restated(minima: Minima, noise: Noise) -> Minima:
