@@ -293,14 +293,14 @@ class Posterior:
 
 
 def with_longitude_wrapped(estimates: dict[str, Estimate]) -> dict[str, Estimate]:
-    """Return the estimates with a pole's longitude from 0 to 360."""
-    if pole := estimates.get("pole_longitude"):
-        shift = pole.value % 360 - pole.value
-        turned = replace(
-            pole, value=pole.value + shift, low=pole.low + shift, high=pole.high + shift
-        )
-        estimates = estimates | {"pole_longitude": replace(turned, _is_longitude=True)}
-    return estimates
+    """Return the estimates with a pole's longitude, and any position angles, from 0 to 360."""
+    wrapped = dict(estimates)
+    for name, angle in estimates.items():
+        if name.startswith(("pole_longitude", "position_angle")):
+            shift = angle.value % 360 - angle.value
+            value, low, high = (x + shift for x in (angle.value, angle.low, angle.high))
+            wrapped[name] = replace(angle, value=value, low=low, high=high, _is_longitude=True)
+    return wrapped
 
 
 def spanning(value: float, others: Iterable[float], unit: str = "") -> Estimate:

@@ -79,7 +79,9 @@ class Setup:
     def search_model(self, family: str, period: float) -> Model:
         """Return a model of the photometry alone, with no size."""
         kind = Pole if self.choices.pole else OneAspect
-        spin = kind(period, self.period_range, self.data.geometry.half_span)
+        # An aspect that is given for chords may be over 90°, and the search has to meet it too.
+        is_resolved = bool(self.chords) and ASPECT.name in self.settings.constraints
+        spin = kind(period, self.period_range, self.data.geometry.half_span, is_resolved)
         system = System(every_family()[family](), spin, self._scattering, self._phase_law)
         return self.constrained(Model(system, LightCurves(self.data)))
 

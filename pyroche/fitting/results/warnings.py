@@ -55,7 +55,10 @@ def about_priors(model: Model, parameters: dict[str, Estimate]) -> list[str]:
     found = []
     for name, prior in model.priors.items():
         if prior.soft and (estimate := parameters.get(name)):
-            sigmas, unit = abs(prior.residual(estimate.value)), f" {estimate.unit}".rstrip()
+            value = estimate.value
+            if estimate._is_longitude:
+                value -= 360 * round((value - prior.centre) / 360)
+            sigmas, unit = abs(prior.residual(value)), f" {estimate.unit}".rstrip()
             fact = (
                 f"the {model.family.name} model has {name} = {estimate.value:.5g}{unit}, "
                 f"{sigmas:.0f} sigma from its prior, {name} {prior}"
