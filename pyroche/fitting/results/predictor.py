@@ -220,7 +220,9 @@ class Predictor:
             distance_corrected=not data.distance_corrected[self.example],
         )
         if self.ephemeris is not None:
-            return blank.with_geometry(self.ephemeris)
+            # The dates are at the Earth, even where no light time is to be taken off them.
+            seen = replace(blank, light_time_corrected=False).with_geometry(self.ephemeris)
+            return replace(seen, light_time_corrected=blank.light_time_corrected)
         data, nearest, far = self._nearest_data(dates)
         if far > _NEAR_DAYS and self.state.choices.pole:
             raise InputError(
