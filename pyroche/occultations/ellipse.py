@@ -70,7 +70,7 @@ class LimbEllipse:
 
 def best_ellipse(event: Occultation) -> LimbEllipse | None:
     """Return the best ellipse; a circle if the chords fix no more; None if they fix neither."""
-    tracks = _distinct_tracks(event)
+    tracks = distinct_tracks(event)
     for circle, least in ((False, 3), (True, 2)):
         if tracks >= least:
             found = _fitted(event, circle)
@@ -79,7 +79,7 @@ def best_ellipse(event: Occultation) -> LimbEllipse | None:
     return None
 
 
-def _distinct_tracks(event: Occultation) -> int:
+def distinct_tracks(event: Occultation) -> int:
     """Count the chords, with those that nearly coincide as one."""
     hit = ~event.miss
     if not hit.any():

@@ -15,9 +15,11 @@ from chord_events import Body, View
 from datafiles import QG298, ROOT
 from pyroche.classical import Ellipsoid
 from pyroche.cli import main
+from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.measurements.chords import chords_of
 from pyroche.fitting.model.spin import angle_between
+from pyroche.fitting.results.entries import Entry
 from pyroche.fitting.search.problem import Problem
 from pyroche.fitting.settings import Settings
 from pyroche.photometry.geometry import Ephemeris, Geometry
@@ -93,6 +95,10 @@ def test_chords_show_a_neck_and_with_a_mass_measure_the_density(bone):
     assert result.models["convex"].occultations.rms > 2 * free.occultations.rms
 
 
+def test_a_shape_with_no_waist_is_not_said_to_have_it_fixed():
+    assert Entry("neck_ratio", Estimate(1, 1, 1), "").interval == "1 to 1"
+
+
 def test_a_bad_clock_is_named_with_its_size(bone):
     free = bone[2].models["free"]
     (bad,) = free.occultations.bad_chords
@@ -108,10 +114,13 @@ def test_a_fit_with_chords_is_saved_whole(bone, tmp_path):
         one, other = (fit.models["free"]._state for fit in (again, bone[2]))
         assert one.model().misfit(one.vector) == pytest.approx(other.model().misfit(other.vector))
     document = json.loads((tmp_path / "fit.json").read_text())
-    document["state"]["noise"]["chords"]["shifts"].pop()
-    (tmp_path / "fit.json").write_text(json.dumps(document))
-    with pytest.raises(pyroche.InputError, match="noise does not match"):
-        pyroche.load(tmp_path / "fit.json")
+    noise = document["state"]["noise"]["chords"]
+    rest = noise["shifts"][1:]
+    for shifts, words in (rest, "noise does not match"), ([1e300, *rest], "largest shifts"):
+        noise["shifts"] = shifts
+        (tmp_path / "fit.json").write_text(json.dumps(document))
+        with pytest.raises(pyroche.InputError, match=words):
+            pyroche.load(tmp_path / "fit.json")
 
 
 @pytest.mark.filterwarnings("ignore::pyroche.PyrocheWarning")
@@ -157,6 +166,62 @@ def test_one_season_gives_the_position_angle_and_which_pole_is_toward_us(rock):
     assert (turned + 90) % 180 - 90 == pytest.approx(0, abs=3)
     assert not found.occultations.bad_chords
     assert not any("phase" in text for text in found.warnings)
+
+
+def test_an_aspect_over_90_can_be_held_and_a_position_angle_is_under_360(rock):
+    body, data = rock
+    given = {"fix": {"aspect": 117}, "priors": {"position_angle": "359+-20"}}
+    found = fit_alone(data, PERIOD, model="ellipsoid", occultations=event(body), **given)
+    assert within(found.parameters["diameter"], DIAMETER, 0.05)
+    assert found.parameters["position_angle"].value == pytest.approx(23.4, abs=2)
+    assert not found.warnings
+
+
+def test_chords_that_the_model_cannot_meet_are_warned_of(rock):
+    body, data = rock
+    seen = event(body)
+    found = fit_alone(data, PERIOD, model="ellipsoid", occultations=seen, fix={"diameter": 60})
+    assert any("in doubt" in text and "was given" in text for text in found.warnings)
+    assert "chords give" not in str(found)
+    metres = replace(seen, ends=1e3 * seen.ends, errors=1e3 * seen.errors)
+    found = fit_alone(data, PERIOD, model="ellipsoid", occultations=metres)
+    assert any("check their unit" in text for text in found.warnings)
+
+
+def test_one_chord_given_three_times_is_still_one(rock):
+    body, data = rock
+    seen = event(body)
+    fields = {name: getattr(seen, name)[[0, 0, 0]] for name in ("ends", "errors", "miss", "times")}
+    thrice = replace(seen, sites=("a", "b", "c"), **fields)
+    found = fit_alone(data, PERIOD, model="ellipsoid", occultations=thrice)
+    assert any("1 distinct chord," in text for text in found.warnings)
+
+
+def test_an_end_that_was_not_timed_is_left_out_of_the_rms(rock):
+    body, data = rock
+    seen = event(body)
+    ends, errors = seen.ends.copy(), seen.errors.copy()
+    ends[0, 1], errors[0, 1] = ends[0].mean(axis=0), 10 * DIAMETER * 2
+    untimed = replace(seen, ends=ends, errors=errors)
+    assert fit_alone(data, PERIOD, model="ellipsoid", occultations=untimed).occultations.rms < 1
+
+
+@pytest.mark.filterwarnings("ignore::pyroche.PyrocheWarning")
+def test_an_outline_needs_the_ephemeris_only_at_its_date_if_the_light_has_no_distances(rock):
+    body, data = rock
+    seen = event(body)
+    light_time = DELTA * chord_events.LIGHT_DAYS_PER_AU
+    at_earth = pyroche.Photometry(data.time + light_time, data.mag, 0.01)
+
+    class BriefView(FixedView):
+        def _at(self, times):
+            assert np.abs(times - seen.time).max() < 0.01
+            return super()._at(times)
+
+    found = fit_alone(at_earth, PERIOD, model="ellipsoid", occultations=seen)
+    width = found.predict([seen.time], BriefView()).outline().width(0).value
+    true = body.on_sky(body.vertices, View(seen.time, OBSERVER, DELTA))
+    assert width == pytest.approx(np.ptp(true[:, 0]), rel=0.03)
 
 
 def test_a_phase_that_is_lost_is_fitted_and_said_to_be(rock):

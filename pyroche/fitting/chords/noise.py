@@ -199,6 +199,8 @@ class ChordNoise:
         values = {name: checks.finite_array(name, saved[name]) for name in _SAVED}
         if any(np.shape(getattr(self, name)) != values[name].shape for name in _SAVED):
             raise InputError("its chords' noise does not match its chords")
+        for name, array in values.items():
+            checks.number(f"the chords' largest {name}", np.abs(array).max(), high=1e9)
         return ChordNoise(
             timings=self.timings,
             relief=checks.positive("relief", saved["relief"]),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pyroche.base import notebook
 from pyroche.fitting.estimates import RELATIONS, Alias, Estimate
+from pyroche.fitting.families.free import NECK_RATIO
 from pyroche.fitting.results import observables
 from pyroche.fitting.results.shown import ShownFit
 from pyroche.fitting.results.summary import answer, other_densities
@@ -23,7 +24,9 @@ class Entry(NamedTuple):
     def interval(self) -> str:
         """The 68 % interval, as text."""
         _, low, high = self.estimate.texts()
-        return "fixed" if self.estimate.low == self.estimate.high else f"{low} to {high}"
+        # A shape that has no waist in any draw has a ratio of exactly one, though that is not held.
+        is_fixed = self.estimate.low == self.estimate.high and self.name != NECK_RATIO.name
+        return "fixed" if is_fixed else f"{low} to {high}"
 
 
 def parameter_entries(result: ShownFit) -> list[Entry]:

@@ -9,14 +9,19 @@ from pyroche.base.arrays import Floats
 from pyroche.base.documents import Document
 from pyroche.fitting.measurements.chords import Chords, View, chords_of
 from pyroche.fitting.model.setup import Setup
+from pyroche.fitting.model.sizes import DIAMETER
 from pyroche.fitting.search.solutions import Solution
 from pyroche.native.limbs import Limb
+from pyroche.occultations.ellipse import distinct_tracks
 from pyroche.photometry.notes import counted
 
 FAULTS = ("clock", "disappearance", "reappearance")
 
 _ALONG = 1e-3  # by which lengths along a chord are shrunk, so that its own crossing is the nearest
 _FAR_VIEW = 15.0  # degrees from the photometry's, beyond which one aspect says little of an event
+# Of the chords' extent: an RMS beyond twice the timings' errors that relief does not explain.
+_FAR_OFF = 0.1
+_LARGEST = 3000.0  # km; Pluto is 2,377 km across
 
 
 @dataclass(frozen=True)
@@ -71,16 +76,9 @@ class ChordFit:
         if (chords := chords_of(best.model.others)) is None:
             return None
         views = chords.views(best.model.trial(best.vector))
-        offsets = np.concatenate(
-            [
-                _offsets(view)[~e.occultation.miss]
-                for view, e in zip(views, chords.events, strict=True)
-            ]
-        )
+        offsets = _all_offsets(chords, views)
         return cls(
-            rms=float(
-                np.sqrt(np.mean(np.sum(offsets**2, axis=2)[chords.noise.timing_faults == 0]))
-            ),
+            rms=_rms(chords, np.linalg.norm(offsets, axis=2)),
             misses_crossed=len(_crossed(chords, views)),
             bad_chords=_bad_chords(chords, offsets),
         )
@@ -92,6 +90,10 @@ class ChordFit:
     def _read(cls, saved: Document) -> "ChordFit":
         for chord in saved["bad_chords"]:
             checks.choice("fault", chord["fault"], FAULTS)
+            checks.instance("a bad chord's site", chord["site"], str)
+            checks.number("km", chord["km"])
+            if chord["seconds"] is not None:
+                checks.number("seconds", chord["seconds"])
         return cls(
             rms=checks.number("rms", saved["rms"], 0),
             misses_crossed=checks.integer("misses_crossed", saved["misses_crossed"], 0, 10**6),
@@ -108,13 +110,14 @@ def about_chords(best: Solution, setup: Setup) -> list[str]:
     chords, found = chords_of(best.model.others), ChordFit._of(best)
     if chords is None or found is None:
         return []
-    warnings = [*setup.settings.occultations.warnings]
+    views = chords.views(best.model.trial(best.vector))
+    warnings = [*setup.settings.occultations.warnings, *_about_mismatch(best, chords, views)]
     if found.bad_chords:
         warnings.append(
             f"{'; '.join(map(str, found.bad_chords))}. Such a clock is corrected, and such a "
             "timing has almost no weight; a small fault may also be real relief"
         )
-    if crossed := _crossed(chords, chords.views(best.model.trial(best.vector))):
+    if crossed := _crossed(chords, views):
         warnings.append(f"this model crosses the miss of {', '.join(crossed)}")
     for event in chords.events:
         name = event.occultation.name
@@ -131,16 +134,44 @@ def about_chords(best: Solution, setup: Setup) -> list[str]:
             )
     if unused := [event.name for event in setup.settings.occultations if event.miss.all()]:
         warnings.append(f"{', '.join(unused)}: left out, as misses alone cannot place the body")
-    if (most := int(np.bincount(chords.noise.timings.events).max())) < 3:
+    if (most := max(distinct_tracks(event.occultation) for event in chords.events)) < 3:
         warnings.append(
-            f"no occultation has more than {counted(most, 'chord')}, which may have crossed any "
-            "part of the body, so the size is little more than a lower limit"
+            f"no occultation has more than {counted(most, 'distinct chord')}, which may have "
+            "crossed any part of the body, so the size is little more than a lower limit"
         )
     return warnings
 
 
+def _about_mismatch(best: Solution, chords: Chords, views: list[View]) -> list[str]:
+    """Say if the chords suit no small body, or not this model. Their noise would hide either."""
+    if (extent := chords.noise.timings.extent) > _LARGEST:
+        return [f"the chords span {extent:,.0f} km, more than any small body: check their unit"]
+    distances = np.linalg.norm(_all_offsets(chords, views), axis=2)
+    if _rms(chords, np.maximum(distances - 2 * chords.noise.timings.errors, 0)) < _FAR_OFF * extent:
+        return []
+    cause = "that they are of this body, and their dates"
+    if DIAMETER.name in best.model.priors or best.model.system.size.from_albedo:
+        cause = f"the size or the albedo that was given, {cause}"
+    return [
+        f"this model's limb lies {_rms(chords, distances):.3g} km RMS from chords that span "
+        f"{extent:.4g} km, so its size is in doubt; if no model does better, check {cause}"
+    ]
+
+
 def _named(site: str, event: str) -> str:
     return f"{'site ' * site.isdecimal()}{site} ({event})"
+
+
+def _rms(chords: Chords, distances: Floats) -> float:
+    """Return that of the ends' distances, without bad timings or ends that were not timed."""
+    noise = chords.noise
+    timed = noise.timings.errors <= max(noise.timings.extent, np.median(noise.timings.errors))
+    return float(np.sqrt(np.mean(distances[timed & (noise.timing_faults == 0)] ** 2)))
+
+
+def _all_offsets(chords: Chords, views: list[View]) -> Floats:
+    pairs = zip(views, chords.events, strict=True)
+    return np.concatenate([_offsets(view)[~event.occultation.miss] for view, event in pairs])
 
 
 def _offsets(view: View) -> Floats:

@@ -31,7 +31,7 @@ def answer(result: ShownFit) -> list[str]:
     lines = [_rotation(result)]
     if result.criterion:
         lines.append(f"Verdict: {result.verdict}. {result.criterion}")
-    if result.occultations:
+    if result.occultations and "diameter" not in result.fixed:
         size = result.parameters["diameter"]
         lines.append(f"The chords give it the volume of a sphere {size} km across.")
     lines.append(_density(result))
@@ -160,7 +160,7 @@ def other_densities(result: ShownFit) -> list[str]:
         return [f"With 95 % confidence it is {span}."] if result.measured_density else []
     friction = f"{found.friction_angle:.3g}° of friction"
     if result.measured_density:
-        first = f"The shapes that fit can orbit, or stand with {friction}, at {span}. "
+        first = f"The shapes that fit can orbit, or stand with {friction}, at a density of {span}. "
     elif high:
         first = (
             f"The range for {friction} ends near {high} kg/m³, but more friction soon opens it. "
