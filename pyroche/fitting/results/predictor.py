@@ -221,7 +221,8 @@ class Predictor:
         )
         if self.ephemeris is not None:
             # The dates are at the Earth, even where no light time is to be taken off them.
-            seen = replace(blank, light_time_corrected=False).with_geometry(self.ephemeris)
+            at_earth = replace(blank, light_time_corrected=np.full(len(dates), False))
+            seen = at_earth.with_geometry(self.ephemeris)
             return replace(seen, light_time_corrected=blank.light_time_corrected)
         data, nearest, far = self._nearest_data(dates)
         if far > _NEAR_DAYS and self.state.choices.pole:
