@@ -197,13 +197,15 @@ def test_one_chord_given_three_times_is_still_one(rock):
     assert any("1 distinct chord," in text for text in found.warnings)
 
 
-def test_an_end_that_was_not_timed_is_left_out_of_the_rms(rock):
+def test_an_end_that_was_not_timed_makes_no_bad_clock_and_is_left_out_of_the_rms(rock):
     body, data = rock
     seen = event(body)
     ends, errors = seen.ends.copy(), seen.errors.copy()
     ends[0, 1], errors[0, 1] = ends[0].mean(axis=0), 10 * DIAMETER * 2
     untimed = replace(seen, ends=ends, errors=errors)
-    assert fit_alone(data, PERIOD, model="ellipsoid", occultations=untimed).occultations.rms < 1
+    found = fit_alone(data, PERIOD, model="ellipsoid", occultations=untimed).occultations
+    assert found.rms < 1
+    assert not found.bad_chords
 
 
 @pytest.mark.filterwarnings("ignore::pyroche.PyrocheWarning")

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyroche.base import checks
-from pyroche.base.arrays import Floats, Integers
+from pyroche.base.arrays import Booleans, Floats, Integers
 from pyroche.base.documents import Document
 from pyroche.errors import InputError
 from pyroche.fitting.measurements.base import gaussian_misfit
@@ -82,6 +82,11 @@ class Timings:
     def extent(self) -> float:
         """The greatest distance between two ends of one event."""
         return float(self.separations[np.isfinite(self.separations)].max())
+
+    @functools.cached_property
+    def timed(self) -> Booleans:
+        """Which ends count, as (chord, end). One that does not has an error beyond the extent."""
+        return np.asarray(self.errors <= max(self.extent, float(np.median(self.errors))))
 
 
 @dataclass(frozen=True, eq=False)

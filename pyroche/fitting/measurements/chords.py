@@ -166,7 +166,8 @@ class Chords(Measurement):
         """Return shifts at which each chord enters the limb and then leaves it, if it can."""
         timings, shifts = self.noise.timings, self.noise.shifts.copy()
         tried = np.linspace(-1, 1, _SHIFTS) * timings.extent
-        for k in np.flatnonzero(self._across(views)[1].prod(axis=1) > 0):
+        on_one_side = self._across(views)[1].prod(axis=1) > 0
+        for k in np.flatnonzero(on_one_side & timings.timed.all(axis=1)):
             ends = timings.ends[k] + tried[:, None, None] * timings.directions[k]
             found = views[timings.events[k]].limb.distances(
                 ends, np.ones((_SHIFTS, 2)), np.full(_SHIFTS, False)

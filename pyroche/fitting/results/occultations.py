@@ -164,9 +164,8 @@ def _named(site: str, event: str) -> str:
 
 def _rms(chords: Chords, distances: Floats) -> float:
     """Return that of the ends' distances, without bad timings or ends that were not timed."""
-    noise = chords.noise
-    timed = noise.timings.errors <= max(noise.timings.extent, np.median(noise.timings.errors))
-    return float(np.sqrt(np.mean(distances[timed & (noise.timing_faults == 0)] ** 2)))
+    kept = chords.noise.timings.timed & (chords.noise.timing_faults == 0)
+    return float(np.sqrt(np.mean(distances[kept] ** 2)))
 
 
 def _all_offsets(chords: Chords, views: list[View]) -> Floats:
