@@ -24,9 +24,9 @@ numpydoc_show_class_members = False
 
 # The order of the table of contents. Any other page comes after these.
 ORDER = (
-    *("tutorial", "density", "fitting", "results", "formats", "shapes", "light", "geophysics"),
-    *("sweeps", "library", "driver", "conventions", "saved-files", "api", "method"),
-    *("validation", "performance"),
+    *("tutorial", "density", "fitting", "results", "moons", "occultations", "seasons", "formats"),
+    *("sweeps", "shapes", "light", "geophysics", "library", "driver", "conventions", "api"),
+    *("saved-files", "method", "decisions", "validation", "performance", "architecture"),
 )
 _LINK = re.compile(r"(?<!!)\[([^\]]+)\]\((?!\w+:|#)([^)#]+)(#[^)]*)?\)")
 
