@@ -97,7 +97,7 @@ def _on_model(target: Target, points: Floats, random: np.random.Generator) -> _S
         model.misfit(x) if np.isfinite(m) else np.inf
         for x, m in zip(vectors, measures, strict=True)
     ]
-    leaps = CHAINS * _MOST_STEPS
+    leaps = 2 * CHAINS * _MOST_STEPS
     if not model.light.shares_curve:
         leaps = min(leaps, int(_MOST_VIEWS / len(model.data)))
     chain, turns, autocorrelation = run_hamiltonian(
