@@ -70,7 +70,8 @@ def refit(minima: Minima, noise: Noise, own: Noise) -> Minima:
     rivals = list(parallel_map(lambda solution: refined(solution, _RIVAL_PRECISION), chosen))
     # One that runs into another's minimum was on a shelf, and still shows a shape that fits.
     minima_found = distinct([best, *rivals])
-    shelves = [start for start, end in zip(chosen, rivals, strict=True) if end not in minima_found]
+    lost = (start for start, end in zip(chosen, rivals, strict=True) if end not in minima_found)
+    shelves = [start for start in lost if not is_costly(start.model)]
     if rivals and (leader := min(rivals, key=by_misfit)).misfit < best.misfit + _RIVAL_PRECISION:
         rivals.append(refined(leader))
     rest = [s for s in others if s not in chosen]
