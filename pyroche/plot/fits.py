@@ -77,9 +77,9 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     if result.model == Moon.name:
         return _with_title(moon_figure(result, width), result, width)
     events, is_narrow = fitted_events(result), width < TWO_COLUMNS
-    columns = 1 if is_narrow else 3
+    columns, beside = 1 if is_narrow else 3, 2 if len(events) == 2 else 1
     heights = [4 + 1.2 * width if is_narrow else 0.58 * width]
-    heights += [width / columns] * math.ceil(len(events[1:]) / columns)
+    heights += [width / columns] * math.ceil(len(events[beside:]) / columns)
     figure = plt.figure(figsize=(width, sum(heights)), layout="constrained")
     rows = figure.add_gridspec(len(heights), 1, height_ratios=heights)
     if is_narrow:
@@ -104,7 +104,8 @@ def fit_figure(result: Fit, *, width: float = WIDE) -> Figure:
     if not events:
         chi2_map(result, ax=figure.add_subplot(right[1]))
     more = (rows[k].subgridspec(1, columns) for k in range(1, len(heights)))
-    places = [right[1], *(row[k] for row in more for k in range(columns))]
+    first = right[1].subgridspec(1, beside)
+    places = [row[k] for row in (first, *more) for k in range(row.ncols)]
     for event, place in zip(events, places, strict=False):
         event.draw(figure.add_subplot(place), labelled=False)
     return _with_title(figure, result, width)

@@ -10,6 +10,7 @@ import pytest
 
 import binaries
 import chord_events
+import chord_study
 import pyroche
 from chord_events import Body, View
 from datafiles import QG298, ROOT
@@ -304,3 +305,28 @@ def test_misses_alone_and_chords_for_a_whole_batch_are_refused(rock, tmp_path):
         pyroche.fit(data, PERIOD, occultations=replace(seen, miss=np.full(len(seen.miss), True)))
     with pytest.raises(pyroche.InputError, match="one body"):
         pyroche.fit_many([QG298], out=tmp_path, occultations=seen)
+
+
+@pytest.mark.filterwarnings("ignore::pyroche.PyrocheWarning")
+def test_a_pole_is_found_around_the_line_of_sight_of_one_season():
+    body = chord_study.one_season(2, contact=False)
+    free, held = (
+        fit_alone(
+            body.data, body.period, model="ellipsoid", occultations=body.chords, fit_pole=pole
+        )
+        for pole in (True, False)
+    )
+    assert free.occultations.rms < 1.3 * held.occultations.rms
+    assert within(free.parameters["diameter"], chord_study.DIAMETER, 0.15)
+
+
+def test_a_vague_prior_on_the_size_leaves_its_interval_as_wide(rock):
+    body, data = rock
+    options = {"model": "ellipsoid", "occultations": event(body), "fix": {"c_over_b": 0.8}}
+    plain, vague, tight = (
+        fit_alone(data, PERIOD, priors=priors, **options).parameters["diameter"]
+        for priors in ({}, {"diameter": "120+-60"}, {"diameter": "120+-0.5"})
+    )
+    assert vague.low == pytest.approx(plain.low, rel=0.005)
+    assert plain.low < 0.96 * plain.value
+    assert tight.low > 0.99 * tight.value

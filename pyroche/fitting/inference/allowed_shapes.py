@@ -15,6 +15,7 @@ from pyroche.fitting.inference.profiles import CAREFUL, QUICK, Profile
 from pyroche.fitting.inference.verdict import Comparison
 from pyroche.fitting.parameters import Values
 from pyroche.fitting.search.curvature import effective_parameters
+from pyroche.fitting.search.joint_fit import FreeForm
 from pyroche.fitting.search.proxies import proxy_of
 from pyroche.fitting.search.search import Minima
 from pyroche.fitting.search.solutions import Solution
@@ -72,6 +73,11 @@ class AllowedShapes:
         """Return those of a family's minima that are allowed."""
         minima = self.minima(name)
         return [s for s in minima.solutions if s.misfit <= minima.best.misfit + ALLOWED_SIGMAS**2]
+
+    @property
+    def free_forms(self) -> tuple[FreeForm, ...]:
+        """The fits of the free shape, unless that is ruled out."""
+        return self._joint.free_forms if FreeShape.name in self.names else ()
 
     @property
     def has_gap(self) -> bool:

@@ -82,8 +82,8 @@ def _by_chords(
     names = [FreeShape.name] if FreeShape.name in allowed.names else solid
     if not names:
         return None
-    own, joint = region(names[0]), allowed.comparison.joint
-    found = with_size_error(own.estimates, own.best.model, joint).get(DENSITY.name)
+    own = region(names[0])
+    found = with_size_error(own.estimates, own.best.model, allowed.free_forms).get(DENSITY.name)
     return MeasuredDensity(found.value, found.low, found.high, "mass") if found else None
 
 

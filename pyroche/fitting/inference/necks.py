@@ -11,6 +11,7 @@ from pyroche.fitting.search.solutions import Solution
 # Arrokoth has a ratio of 0.55 and Kleopatra 0.74; the saddles of Eros and Itokawa have over 0.9. In
 # runs/studies/chord_study.py no rock of the calibration was fitted with less than 0.9.
 DEEP = 0.88
+_DENT = 0.95
 _DRAWS = 60
 
 
@@ -36,5 +37,5 @@ class Neck(NamedTuple):
 
     @property
     def is_there(self) -> bool:
-        """Whether there is a waist, however shallow, at two sigma."""
-        return self.chance > 0.95
+        """Whether there is more than a dent, at two sigma."""
+        return self.ratio.value < _DENT and self.chance > 0.95

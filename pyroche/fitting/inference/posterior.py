@@ -22,6 +22,7 @@ from pyroche.native.threads import parallel_map
 _LEAST_WALKERS = 24
 _MOST_STEPS = 20_000
 _MOST_VIEWS = 1.5e7  # where no polynomial will do, and each point has its own view
+_MOST_COSTLY_LEAPS = 8000  # where each needs a limb, or the free shape's Jacobian
 _KEPT = 2000
 _DEGREES = (2, 3, 4, 4, 5)  # of the polynomials that are tried in turn
 _CHEAP_TERMS = 500
@@ -100,6 +101,8 @@ def _on_model(target: Target, points: Floats, random: np.random.Generator) -> _S
     leaps = 2 * CHAINS * _MOST_STEPS
     if not model.light.shares_curve:
         leaps = min(leaps, int(_MOST_VIEWS / len(model.data)))
+    if model.is_linearised:
+        leaps = min(leaps, _MOST_COSTLY_LEAPS)
     chain, turns, autocorrelation = run_hamiltonian(
         target, few[np.argsort(misfits)[:CHAINS]], leaps, random
     )
@@ -207,7 +210,7 @@ def _priors(model: Model) -> str:
     spin = ("orientation", "phase", "period")
     bounded = {p.name for name, block in blocks.items() if name not in spin for p in block}
     uniform = [
-        f"{p.name} from {low:g} to {high:g}"
+        f"{p.name} from {low:g} to {high:g}" if np.isfinite(high - low) else p.name
         for p, low, high in zip(
             model.layout.parameters, constraints.low, constraints.high, strict=True
         )

@@ -5,34 +5,50 @@ several assumptions, and the spread of their diameters about a family's is added
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from pyroche.fitting.estimates import Estimate
+from pyroche.fitting.forecasts.poles import can_settle_pole
 from pyroche.fitting.inference.verdict import LEAD_AN_E_FOLD
+from pyroche.fitting.measurements.chords import chords_of
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.sizes import ALBEDO, DIAMETER, MASS, SIZES
 from pyroche.fitting.parameters import DENSITY, OMEGA2
-from pyroche.fitting.search.joint_fit import JointFit
+from pyroche.fitting.priors import Prior
+from pyroche.fitting.search.joint_fit import FreeForm
 
 # In ln(diameter), downward and upward. Hollows that neither a limb nor a light curve shows can only
 # take from the volume. These are from runs/studies/chord_study.py, on its bodies for calibration.
 _UNSEEN = (0.02, 0.005)
+# The same with too few views for a pole, which leave the axis along the line of sight uncertain.
+_UNSEEN_IN_ONE_SEASON = (0.045, 0.015)
 # One random chord of a circle is under 0.54 of its diameter one time in six, and the longer of two
 # is under 0.91 as often. A fit takes the least size that holds them, so these errors are upward.
 _FEW_CHORDS = {1: -math.log(0.54), 2: -math.log(0.91)}
 
 
 def with_size_error(
-    estimates: dict[str, Estimate], model: Model, joint: JointFit
+    estimates: dict[str, Estimate], model: Model, forms: Sequence[FreeForm] = ()
 ) -> dict[str, Estimate]:
-    """Return a model's estimates, with all that rests on the size from chords widened."""
-    if joint.setup.chords is None or DIAMETER.name in model.priors or model.system.size.from_albedo:
+    """Return a model's estimates, with all that rests on the size from chords widened.
+
+    `forms` are the fits of the free shape, if the body may be of that kind.
+    """
+    if (chords := chords_of(model.others)) is None:
         return estimates
-    below, above = _errors(estimates[DIAMETER.name].value, joint)
-    most_chords = int(np.bincount(joint.setup.chords.noise.timings.events).max())
-    above = math.hypot(above, _FEW_CHORDS.get(most_chords, 0))
+    ecliptic = model.data.geometry.ecliptic
+    below, above = _UNSEEN if ecliptic and can_settle_pole(ecliptic) else _UNSEEN_IN_ONE_SEASON
+    above = math.hypot(above, _FEW_CHORDS.get(chords.most_tracks, 0))
+    errors = np.hypot([below, above], _spread(estimates[DIAMETER.name].value, forms))
+    # A size that is known from elsewhere takes over as far as it is the better known.
+    known = _prior_width(model)
+    below, above = (
+        errors if np.isinf(known) else errors * known / np.hypot(errors, known)
+    ).tolist()
+
     powers = {size.name: 3 if size.unit == MASS.unit else 1 for size in SIZES} | {ALBEDO.name: -2}
     if MASS.name in model.priors:
         powers = {name: power for name, power in powers.items() if power != 3}
@@ -42,24 +58,32 @@ def with_size_error(
     for name, power in powers.items():
         if (own := estimates.get(name)) and own.low < own.high:
             down, up = (below, above) if power > 0 else (above, below)
-            low = math.hypot(math.log(own.value / own.low), power * down)
-            high = math.hypot(math.log(own.high / own.value), power * up)
-            widened[name] = replace(
-                own, low=own.value / math.exp(low), high=own.value * math.exp(high)
-            )
+            low = own.value / math.exp(math.hypot(math.log(own.value / own.low), power * down))
+            high = own.value * math.exp(math.hypot(math.log(own.high / own.value), power * up))
+            prior = model.priors.get(name, Prior())
+            widened[name] = replace(own, low=max(low, prior.low), high=min(high, prior.high))
     return widened
 
 
-def _errors(diameter: float, joint: JointFit) -> tuple[float, float]:
-    """Return the errors in ln(diameter), downward and upward."""
-    forms = joint.free_forms
+def _spread(diameter: float, forms: Sequence[FreeForm]) -> list[float]:
+    """Return the RMS of the free shapes' ln(diameter) below this one, and above it."""
     if not forms:
-        return _UNSEEN
+        return [0.0, 0.0]
     weights = np.exp([(forms[0].score - form.score) / LEAD_AN_E_FOLD for form in forms])
     sizes = [f.solution.model.quantities(f.solution.vector)[DIAMETER.name] for f in forms]
     offsets = np.log(np.array(sizes) / diameter)
-    below, above = (
-        math.sqrt(unseen**2 + np.average(np.maximum(side * offsets, 0) ** 2, weights=weights))
-        for side, unseen in zip((-1, 1), _UNSEEN, strict=True)
-    )
-    return below, above
+    sides = (np.maximum(side * offsets, 0) for side in (-1, 1))
+    return [math.sqrt(np.average(beyond**2, weights=weights)) for beyond in sides]
+
+
+def _prior_width(model: Model) -> float:
+    """Return the error in ln(diameter) that the diameter or the albedo was given with, if any."""
+    size = model.system.size
+    if size.from_albedo and size.albedo is not None:
+        return 0.0
+    widths = [math.inf]
+    for name, power in (DIAMETER.name, 1), (ALBEDO.name, 2):
+        low, high = model.priors.get(name, Prior()).central_span(1)
+        if low > 0 and (power == 1 or size.from_albedo):
+            widths.append(math.log(high / low) / (2 * power))
+    return min(widths)

@@ -17,6 +17,7 @@ from pyroche.fitting.model.parts import Parts, Step
 from pyroche.fitting.model.sizes import DIAMETER
 from pyroche.fitting.parameters import Parameter, Values
 from pyroche.native.limbs import Distances, Limb
+from pyroche.occultations.ellipse import distinct_tracks
 from pyroche.shapes.tilings import Tiling
 
 # A miss may be of the wrong star, and a short flash between two lobes may go unseen. So these
@@ -67,6 +68,11 @@ class Chords(Measurement):
         """Each event's, in turn."""
         extent = self.noise.timings.extent
         return tuple(p for k, e in enumerate(self.events, 1) for p in e.parameters(k, extent))
+
+    @property
+    def most_tracks(self) -> int:
+        """The most chords that any event has, with those that nearly coincide counted as one."""
+        return max(distinct_tracks(event.occultation) for event in self.events)
 
     def placements(self, parts: Parts) -> list[Placement]:
         """Return each event's own values."""

@@ -35,7 +35,8 @@ def assemble(
     """Return one family's result, with what all the families say if they were compared."""
     setup, best, model = joint.setup, region.best, region.best.model
     name, reduced, quality = model.family.name, setup.reduced, assess(best)
-    parameters = with_size_error(region.estimates, model, joint)
+    forms = conclusions.allowed.free_forms if conclusions else joint.free_forms
+    parameters = with_size_error(region.estimates, model, forms)
     if conclusions:
         parameters = with_shape_error(parameters, best, conclusions.comparison)
     if name == FreeShape.name:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyroche.fitting.estimates import Alias, Estimate, Posterior, SecondPeriod
 from pyroche.fitting.families.moon import ECCENTRIC, ORBITAL_PERIOD, PERIOD_DRIFT, PRIMARY_PERIOD
+from pyroche.fitting.inference.size_errors import with_size_error
 from pyroche.fitting.moons.discovery import Discovery
 from pyroche.fitting.moons.model import rotation_range
 from pyroche.fitting.moons.weighing import RIVAL_TEMPERING, MoonFit
@@ -133,7 +134,8 @@ def _conclusions(moon: MoonFit) -> dict[str, Any]:
 
 def _parameters(moon: MoonFit) -> dict[str, Estimate]:
     """Return the estimates, the two periods early, without those that are held at zero unasked."""
-    found, settings = dict(moon.region.estimates), moon.setup.settings
+    found = dict(with_size_error(moon.region.estimates, moon.region.best.model))
+    settings = moon.setup.settings
     for parameter in (*ECCENTRIC[1:], PERIOD_DRIFT):
         estimate = found[parameter.name]
         if estimate.low == estimate.high and parameter.name not in settings.fix:

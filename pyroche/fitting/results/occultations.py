@@ -12,7 +12,6 @@ from pyroche.fitting.model.setup import Setup
 from pyroche.fitting.model.sizes import DIAMETER
 from pyroche.fitting.search.solutions import Solution
 from pyroche.native.limbs import Limb
-from pyroche.occultations.ellipse import distinct_tracks
 from pyroche.photometry.notes import counted
 
 FAULTS = ("clock", "disappearance", "reappearance")
@@ -134,7 +133,7 @@ def about_chords(best: Solution, setup: Setup) -> list[str]:
             )
     if unused := [event.name for event in setup.settings.occultations if event.miss.all()]:
         warnings.append(f"{', '.join(unused)}: left out, as misses alone cannot place the body")
-    if (most := max(distinct_tracks(event.occultation) for event in chords.events)) < 3:
+    if (most := chords.most_tracks) < 3:
         warnings.append(
             f"no occultation has more than {counted(most, 'distinct chord')}, which may have "
             "crossed any part of the body, so the size is little more than a lower limit"
