@@ -82,7 +82,7 @@ def add_fit_options(parser: ArgumentParser) -> None:
         metavar="DEG",
         help="how far from fluid a body may be, for the density range (default 10)",
     )
-    add("--sample", action="store_true", help="sample the posterior with emcee")
+    add("--sample", action="store_true", help="sample the posterior too")
     add("--seed", type=int, metavar="N", help="for --sample (default 0)")
     add_model_options(parser)
 

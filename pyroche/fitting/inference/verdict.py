@@ -1,4 +1,4 @@
-"""The verdict: one body, or two lobes. docs/density.md gives the study behind its thresholds."""
+"""The verdict: one body, or two lobes. docs/decisions.md gives its rules."""
 
 import functools
 import math
