@@ -37,7 +37,7 @@ class Banana:
 
 def test_a_curved_density_with_a_bound_is_sampled():
     starts = np.array([[0.1, 0], [0.5, 0.1], [1, 0.5], [1.4, 1]])
-    runs = [run_hamiltonian(Banana(), starts, 10**5, np.random.default_rng(k)) for k in range(4)]
+    runs = [run_hamiltonian(Banana(), starts, 10**6, np.random.default_rng(k)) for k in range(4)]
     assert all(len(chain) > CHAIN_LENGTH * time for chain, _, time in runs)
     x, y = np.concatenate([chain.reshape(-1, 2) for chain, _, _ in runs]).T
     assert x.min() >= 0

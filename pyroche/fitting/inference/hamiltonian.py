@@ -23,7 +23,7 @@ _WARM_UP = (8, 12, 20)  # paths of each chain, after which the metric is estimat
 _ROUND = 20  # paths between checks
 _ACCEPTANCE = 0.75
 _PATH_LENGTH = 2.7  # standard deviations: a curved sheet is longer than it is wide
-_MOST_LEAPS = 30
+_MOST_LEAPS = 40
 _MOST_BOUNCES = 20
 _DIVERGED = 30.0  # a rise of the energy from which no path comes back
 
@@ -58,9 +58,9 @@ class _Chain:
     def _follow_path(self, metric: _Metric) -> float:
         """Move by leapfrog steps, and return the chance with which the end was accepted."""
         random, state = self._random, self.state
-        # Leaps vary, so that a chain can enter a corner that is too tight for the usual one.
-        leap = self.leap * random.uniform(0.5, 1.3)
-        count = min(math.ceil(metric.duration * random.uniform(0.7, 1.3) / self.leap), _MOST_LEAPS)
+        # Leaps vary widely, or a chain would stick in a corner that is too tight for the usual one.
+        leap = self.leap * 1.4 * 0.2 ** random.random()
+        count = min(math.ceil(metric.duration * random.uniform(0.7, 1.3) / leap), _MOST_LEAPS)
         momentum = random.normal(size=len(state.point))
         first, kinetic = state, momentum @ momentum / 2
         for _ in range(count):
@@ -97,7 +97,7 @@ def run_hamiltonian(
 ) -> tuple[Floats, Floats, float]:
     """Return the points as (step, chain, parameter), their turns, and the autocorrelation time.
 
-    The chains stop once they have converged, or when they have made so many leaps in all.
+    The chains stop once they have converged, or when they have made about so many leaps in all.
     """
     chains = [_Chain(target, *pair) for pair in zip(starts, random.spawn(len(starts)), strict=True)]
 
@@ -116,7 +116,7 @@ def run_hamiltonian(
         chain.leap = leap
 
     rows: list[tuple[State, ...]] = []
-    leaps_a_round = len(chains) * _ROUND * min(math.ceil(metric.duration / leap), _MOST_LEAPS)
+    leaps_a_round = len(chains) * _ROUND * min(math.ceil(1.8 * metric.duration / leap), _MOST_LEAPS)
     rounds = range(max(most_leaps // leaps_a_round, 2))
     for _ in progress.watched(rounds, len(rounds), "sampling, until it converges"):
         rows += advance(metric, _ROUND, False)
