@@ -90,6 +90,21 @@ class Profile:
                 best.vector, best.vector + self._covariance @ gradient / width, 1
             ) if linear is None else linear, best
 
+        plain = None if farthest is None else self._plain_extreme(gradient)
+        if plain is not None and quantity(plain) > max(map(quantity, known)):
+            return plain, best
+        return self._from_linear_model(quantity, gradient, width, farthest, limit)
+
+    def _from_linear_model(
+        self,
+        quantity: Quantity,
+        gradient: Floats,
+        width: float,
+        farthest: Floats | None,
+        limit: float,
+    ) -> tuple[Floats, Solution]:
+        """Return the linear model's extreme if that holds, and otherwise search from it."""
+        best = self._best
         start = best.vector + self._covariance @ gradient / width if farthest is None else farthest
         inside = farthest is None and self._constraints.allows(start)
         bounded = None if inside else self._linear_extreme(gradient, width, self._normal)
@@ -108,6 +123,17 @@ class Profile:
             if self._is_near_one(depth, self._effort.linear):
                 return self._between(best.vector, start, 1 / depth), best
         return self._search(quantity, start, width, limit)
+
+    def _plain_extreme(self, gradient: Floats) -> Floats | None:
+        """Return the covariance's own extreme, if it is allowed and the model is linear there."""
+        best, along = self._best, self._covariance @ gradient
+        vector = best.vector + along / math.sqrt(max(float(gradient @ along), 1e-300))
+        if not self._constraints.allows(vector) or not self._is_linear(vector):
+            return None
+        depth = self._depth(Solution.at(best.model, vector))
+        if not self._is_near_one(depth, self._effort.linear):
+            return None
+        return self._between(best.vector, vector, 1 / depth)
 
     def _linear_extreme(self, gradient: Floats, width: float, normal: Floats) -> Floats | None:
         """Return the linear model's extreme within the bounds, by a Lagrange multiplier.
