@@ -22,6 +22,15 @@ VERDICTS = ("binary", "undecided", "single")
 EPOCH, DIAMETER = 2461000.5, 100.0
 FILES = sorted({*bodies.MEMBERS, *(body.file for body in bodies.REAL.values())})
 
+# The curves, the period, the chords, their ephemeris, and any mass (Marchis et al. 2021).
+REAL = {
+    "Hertha": ("135_hertha.lc", 8.4, "135_hertha.occ", None, {}),
+    "Kleopatra": (
+        *("216_kleopatra.lc", 5.385, "216_kleopatra_2015.csv", "216_kleopatra_horizons.txt"),
+        {"mass": "2.97e18+-0.32e18"},
+    ),
+}
+
 
 class Case(NamedTuple):
     """A body's photometry and chords."""
@@ -181,6 +190,21 @@ def verdict_row(name: str, fits: list[pyroche.Fit]) -> str:
     return f"| {name} | " + " | ".join(map(str, cells)) + " |"
 
 
+def real_row(name: str) -> str:
+    """Return the fit of a real body's curves and chords, from no guess at the pole."""
+    curves, period, chords, ephemeris, priors = REAL[name]
+    folder = bodies.DATA / "occultations"
+    with warnings.catch_warnings(action="ignore"):
+        events = pyroche.read_occultations(
+            folder / chords, ephemeris=ephemeris and folder / ephemeris
+        )
+        options = {"model": "all", "occultations": events, "priors": priors}
+        result = pyroche.fit(bodies.DATA / "damit" / curves, period, **options)
+    pole = (f"{result.parameters[f'pole_{x}'].value:.0f}" for x in ("longitude", "latitude"))
+    cells = result.verdict, result.parameters["diameter"], ", ".join(pole), result.occultations
+    return f"| {name} | " + " | ".join(map(str, (*cells, result.measured_density or ""))) + " |"
+
+
 def print_tables(found: dict[str, list[Outcome]]) -> None:
     """Print the table of sizes and that of verdicts."""
     print("| chords | bodies | within 6 % | median error | held | high/low | ellipses within 6 % |")
@@ -199,5 +223,7 @@ if __name__ == "__main__":
     first = int(sys.argv[1]) if sys.argv[1:] else 1000
     outcome(("single rocks", 2))  # builds the libraries once, for all the workers
     with ProcessPoolExecutor() as pool:
+        print("| body | verdict | diameter | pole | chords | density |\n" + "|---" * 6 + "|")
+        print(*pool.map(real_row, REAL), "", sep="\n")
         tasks = {group: [(group, first + k) for k in range(n)] for group, n in COUNTS.items()}
         print_tables({group: list(pool.map(outcome, own)) for group, own in tasks.items()})
