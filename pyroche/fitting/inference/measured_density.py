@@ -83,7 +83,7 @@ def _by_chords(
     if not names:
         return None
     own = region(names[0])
-    found = with_size_error(own.estimates, own.best.model, allowed.free_forms).get(DENSITY.name)
+    found = with_size_error(own.estimates, own.best, allowed.free_forms).get(DENSITY.name)
     return MeasuredDensity(found.value, found.low, found.high, "mass") if found else None
 
 

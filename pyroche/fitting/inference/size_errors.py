@@ -13,12 +13,13 @@ import numpy as np
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.forecasts.poles import can_settle_pole
 from pyroche.fitting.inference.verdict import LEAD_AN_E_FOLD
-from pyroche.fitting.measurements.chords import chords_of
+from pyroche.fitting.measurements.chords import Chords, chords_of, tiling_at
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.sizes import ALBEDO, DIAMETER, MASS, SIZES
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.priors import Prior
 from pyroche.fitting.search.joint_fit import FreeForm
+from pyroche.fitting.search.solutions import Solution
 
 # In ln(diameter), downward and upward. Hollows that neither a limb nor a light curve shows can only
 # take from the volume. These are from runs/studies/chord_study.py, on its bodies for calibration.
@@ -31,12 +32,13 @@ _FEW_CHORDS = {1: -math.log(0.54), 2: -math.log(0.91)}
 
 
 def with_size_error(
-    estimates: dict[str, Estimate], model: Model, forms: Sequence[FreeForm] = ()
+    estimates: dict[str, Estimate], best: Solution, forms: Sequence[FreeForm] = ()
 ) -> dict[str, Estimate]:
     """Return a model's estimates, with all that rests on the size from chords widened.
 
     `forms` are the fits of the free shape, if the body may be of that kind.
     """
+    model = best.model
     if (chords := chords_of(model.others)) is None:
         return estimates
     ecliptic = model.data.geometry.ecliptic
@@ -62,7 +64,21 @@ def with_size_error(
             high = own.value * math.exp(math.hypot(math.log(own.high / own.value), power * up))
             prior = model.priors.get(name, Prior())
             widened[name] = replace(own, low=max(low, prior.low), high=min(high, prior.high))
+    if chords.most_tracks in _FEW_CHORDS:
+        return _no_smaller_than_chords(widened, best, chords)
     return widened
+
+
+def _no_smaller_than_chords(
+    estimates: dict[str, Estimate], best: Solution, chords: Chords
+) -> dict[str, Estimate]:
+    """Raise the lengths' lower ends to where the longest chord only just fits in the shape."""
+    tiling = tiling_at(best.model.family, best.parts, 0.0)
+    reach = float(np.linalg.norm(tiling.vertices - tiling.centroid(), axis=1).max())
+    least = chords.noise.timings.extent / reach
+    share = min(least / estimates[DIAMETER.name].value, 1) * math.exp(-_UNSEEN_IN_ONE_SEASON[0])
+    lengths = {name: own for name, own in estimates.items() if own.unit == DIAMETER.unit}
+    return estimates | {n: replace(x, low=max(x.low, share * x.value)) for n, x in lengths.items()}
 
 
 def _spread(diameter: float, forms: Sequence[FreeForm]) -> list[float]:

@@ -36,7 +36,7 @@ def assemble(
     setup, best, model = joint.setup, region.best, region.best.model
     name, reduced, quality = model.family.name, setup.reduced, assess(best)
     forms = conclusions.allowed.free_forms if conclusions else joint.free_forms
-    parameters = with_size_error(region.estimates, model, forms)
+    parameters = with_size_error(region.estimates, best, forms)
     if conclusions:
         parameters = with_shape_error(parameters, best, conclusions.comparison)
     if name == FreeShape.name:

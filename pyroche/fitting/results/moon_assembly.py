@@ -134,7 +134,7 @@ def _conclusions(moon: MoonFit) -> dict[str, Any]:
 
 def _parameters(moon: MoonFit) -> dict[str, Estimate]:
     """Return the estimates, the two periods early, without those that are held at zero unasked."""
-    found = dict(with_size_error(moon.region.estimates, moon.region.best.model))
+    found = dict(with_size_error(moon.region.estimates, moon.region.best))
     settings = moon.setup.settings
     for parameter in (*ECCENTRIC[1:], PERIOD_DRIFT):
         estimate = found[parameter.name]
