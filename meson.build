@@ -1,6 +1,6 @@
 project(
   'pyroche', 'fortran', 'c',
-  version: '1.2.0.dev0',
+  version: '1.2.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.4',
   default_options: ['buildtype=release', 'warning_level=1'],

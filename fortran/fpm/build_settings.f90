@@ -7,5 +7,5 @@ module pyroche_build_settings
 
   !> scipy-openblas puts a prefix on every symbol; a system LAPACK has none.
   character(*), parameter, public :: lapack_prefix = ""
-  character(*), parameter, public :: version = "1.2.0.dev0"
+  character(*), parameter, public :: version = "1.2.0"
 end module pyroche_build_settings

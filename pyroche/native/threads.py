@@ -90,9 +90,7 @@ def run(call: Callable[[Integers], Result], seconds: float) -> Result:
     takes_signals = threading.current_thread() is threading.main_thread()
     if threads == 1 and (seconds < _WORTH_INTERRUPTING_SECONDS or not takes_signals):
         return call(control)
-    # Python hangs if a thread runs out of memory as it starts, so want of it must show here.
-    mmap.mmap(-1, _THREAD_BYTES).close()
-    with ThreadPoolExecutor(1) as pool:
+    with _pool(1) as pool:
         try:
             return pool.submit(call, control).result()
         finally:
@@ -118,12 +116,18 @@ def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> I
         finally:
             team.finished.append(item)
 
-    pool = ThreadPoolExecutor(threads)
+    pool = _pool(threads)
     try:
         yield from pool.map(as_member, items)
     finally:
         team.stopped = True
         pool.shutdown(cancel_futures=True)
+
+
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """Return a pool, if there is room. Python hangs if a thread runs out of memory as it starts."""
+    mmap.mmap(-1, threads * _THREAD_BYTES).close()
+    return ThreadPoolExecutor(threads)
 
 
 @contextmanager

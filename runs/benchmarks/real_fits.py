@@ -32,6 +32,9 @@ def fits(folder: str) -> dict[str, list[str]]:
         if (CURVES / file).exists():
             arguments = [str(CURVES / file), f"--period={period}", f"--model={model}"]
             found[f"{name}, `--model {model}`"] = arguments
+    if (chords := CURVES.parent / "occultations" / "135_hertha.occ").exists():
+        hertha = [str(CURVES / "135_hertha.lc"), "--period=8.4", f"--occultations={chords}"]
+        found["Hertha with its chords, `--model all`"] = [*hertha, "--model=all"]
     for each, name, more in (
         (20, "A converged posterior with a pole, 200 points", ["--sample"]),
         (20, "That fit alone", []),

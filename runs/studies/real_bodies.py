@@ -23,7 +23,7 @@ CURVES = {
     "Hermione": ("damit/121_hermione.lc", 5.5509, 1400, (3.2, 14.4), 0.030),
     "Eros": ("damit/433_eros.lc", 5.2703, 2670, (17.24, 11.35), 0.059),
     "Ariadne": ("damit/43_ariadne.lc", 5.762, None, (253, -15), 0.017),
-    "Haumea": ("tables/haumea_flux.csv", 3.915, 2000, None, None),
+    "Haumea": ("tables/haumea_flux.csv", 3.915, 1885, None, None),
 }
 
 

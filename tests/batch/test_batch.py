@@ -45,8 +45,11 @@ def unbroken(manifest, tmp_path_factory):
     return out
 
 
-def summary(out):
-    return (out / "summary.ecsv").read_text()
+def assert_same_summary(one, other):
+    """Processes can differ in a sum's last bit, which the ends of a density range magnify."""
+    first, second = (tables.to_rows(Table.read(out / "summary.ecsv")) for out in (one, other))
+    for row, same in zip(first, second, strict=True):
+        assert row == pytest.approx(same, rel=0.03, abs=1e-3)
 
 
 def saved(out):
@@ -100,7 +103,7 @@ def test_a_killed_batch_resumes_without_refitting(manifest, unbroken, tmp_path):
     finished = saved(tmp_path)
     assert 0 < len(finished) < len(NAMES)
     assert programs.run(command, tmp_path).returncode == 0
-    assert summary(tmp_path) == summary(unbroken)
+    assert_same_summary(tmp_path, unbroken)
     assert finished.items() <= saved(tmp_path).items()
 
 
@@ -162,7 +165,7 @@ def test_any_executor_gets_the_library_only_when_it_asks(manifest, unbroken, tmp
     use_elsewhere = (os.putenv, ("PYROCHE_CACHE", str(tmp_path / "unused")))
     with Watched(1, multiprocessing.get_context("spawn"), *use_elsewhere) as executor:
         pyroche.fit_many(manifest, tmp_path, executor=executor)
-    assert summary(tmp_path) == summary(unbroken)
+    assert_same_summary(tmp_path, unbroken)
     assert 1 <= sum(sent) <= 3  # the tasks that were in flight at the start
 
 
@@ -190,7 +193,7 @@ def test_dask_survives_the_loss_of_a_worker(manifest, unbroken, tmp_path):
         batch.result()
         grid = ([0.3, 0.6], np.linspace(0.1, 0.4, 3))
         swept = pyroche.sweep(*grid, scheduler=cluster.scheduler_address)
-    assert summary(tmp_path) == summary(unbroken)
+    assert_same_summary(tmp_path, unbroken)
     assert not (tmp_path / "workers").exists()  # no worker computed a library of its own
     with ThreadPoolExecutor(1) as executor:
         assert tables.to_rows(swept) == tables.to_rows(pyroche.sweep(*grid, executor=executor))

@@ -112,3 +112,11 @@ def test_the_drivers_files_keep_their_form_and_values(sample, tmp_path):
     for path in (RELEASED / sample).glob("*.obj"):
         new, old = pyroche.read_mesh(tmp_path / path.name), pyroche.read_mesh(path)
         np.testing.assert_allclose(new.vertices, old.vertices, atol=1e-5)
+
+
+def test_saved_chords_open_whole():
+    path = RELEASED / "tables-1" / "chords.ecsv"
+    table, (event,) = Table.read(path), pyroche.read_occultations(path)
+    ends = np.column_stack([table[name] for name in ("east_1", "north_1", "east_2", "north_2")])
+    np.testing.assert_allclose(event.ends.reshape(-1, 4), ends, rtol=1e-12)
+    assert event.sites == tuple(table["site"])

@@ -247,9 +247,7 @@ def test_one_short_chord_leaves_the_size_wide(rock):
     size = found.parameters["diameter"]
     assert size.low < DIAMETER < size.high
     assert size.high > 1.5 * size.low
-    assert (
-        size.low > seen.lengths[k[0]] / 2
-    )  # no smaller body of this shape holds the chord
+    assert size.low > seen.lengths[k[0]] / 2  # no smaller body of this shape holds the chord
     assert any("lower limit" in text for text in found.warnings)
 
 

@@ -50,7 +50,9 @@ def test_a_saved_fit_comes_back_whole(qg298_sampled, tmp_path):
     )
 
 
-@pytest.mark.parametrize("stem", ["1", "1-pole", "1-posterior", "2", "2-pole", "2-posterior"])
+@pytest.mark.parametrize(
+    "stem", ["1", "1-pole", "1-posterior", "2", "2-pole", "2-posterior", "3", "3-moon", "3-chords"]
+)
 def test_a_released_fit_loads_whole_and_predicts_what_it_did(stem, tmp_path, quiet):
     name = f"fit-{stem}.json"
     saved, loaded = json.loads((RELEASED / name).read_text()), pyroche.load(RELEASED / name)

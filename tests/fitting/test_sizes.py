@@ -37,7 +37,7 @@ def relative_error(estimate):
     return np.log(estimate.high / estimate.low) / 2
 
 
-def test_a_mass_with_a_diameter_measures_the_density_and_leads_every_output(tmp_path, capsys):
+def test_a_mass_with_a_diameter_measures_the_density_and_is_in_every_answer(tmp_path, capsys):
     words = ["fit", "--example", "--period=13.7744", "--error=0.057", "--model=convex"]
     priors = [f"--prior={name}={prior}" for name, prior in WEIGHED.items()]
     assert main([*words, *priors, "--out", str(tmp_path)]) == 0
@@ -48,11 +48,9 @@ def test_a_mass_with_a_diameter_measures_the_density_and_leads_every_output(tmp_
     assert relative_error(found) == pytest.approx(np.hypot(3 * 5 / 150, 0.4 / 7.7), rel=0.05)
     assert json.loads((tmp_path / "fit.json").read_text())["measured_density"] == vars(found)
 
-    assert capsys.readouterr().out.startswith("The density is 4360 (")
-    assert (
-        '<p class="answer">The density is <span class="number">4360'
-        in (tmp_path / "report.html").read_text()
-    )
+    assert "The density is 4360 (" in capsys.readouterr().out.partition("\n\n")[0]
+    answer = (tmp_path / "report.html").read_text().partition('class="answer"')[2]
+    assert 'The density is <span class="number">4360' in answer.partition("</div>")[0]
     assert (
         "\\hline\nDensity, from the mass and the size & $43" in (tmp_path / "table.tex").read_text()
     )

@@ -116,7 +116,7 @@ def about_cohesion(best: Solution, setup: Setup, parameters: dict[str, Estimate]
         return []
     size = "may be" if diameter is None or diameter.high > _SMALL else "is"
     return [
-        f"the body turns fast and {size} under {_SMALL:g} km across. Such bodies need 18° to 51° "
+        f"the body turns fast and {size} under {_SMALL:g} km across. Such bodies can need over 35° "
         "of friction, or cohesion, so the density can lie under the range, and even under its floor"
     ]
 
