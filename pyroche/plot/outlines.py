@@ -97,7 +97,7 @@ def outline(limb: Outline, *, track: float | None = None, ax: Axes | None = None
     ax.add_collection(LineCollection(list(draws), color="0.7", lw=0.5, label="others that fit"))
     ax.add_collection(LineCollection(list(limb.segments), color=MODEL, lw=1.8, label="best limb"))
     ax.plot(0, 0, "+", c="k", label="centre of mass")
-    reach = 1.1 * float(np.abs(draws).max())
+    reach = 1.35 * float(np.abs(draws).max())
     if track is not None:
         angle = math.radians(checks.number("track", track, unit="deg"))
         along = 2 * reach * np.array([math.sin(angle), math.cos(angle)])

@@ -128,7 +128,10 @@ def test_a_fit_with_chords_is_saved_whole(bone, tmp_path):
 def test_the_outline_at_a_later_date_is_the_bodys(bone):
     body, seen, result = bone
     later = View(seen.time + 1.07, OBSERVER, DELTA)
-    outline = result.models["free"].predict([later.time], FixedView()).outline()
+    outline, named = (
+        fit.predict([later.time], FixedView()).outline() for fit in (result, result.models["free"])
+    )
+    assert outline.segments == pytest.approx(named.segments)  # and not the top level's pair
     for track in 0, 60, 120:
         across = [np.cos(np.radians(track)), -np.sin(np.radians(track))]
         true = body.on_sky(body.vertices, later) @ across

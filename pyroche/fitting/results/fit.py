@@ -273,7 +273,8 @@ class Fit:
         predictor = Predictor.of(self._state, draws, dates, ephemeris, band)
         for text in predictor.assumptions(np.unique(dates)):
             warnings.warn(text, PyrocheWarning, stacklevel=4)
-        return replace(predict(predictor, dates), _diameter=self.parameters.get("diameter"))
+        outlined = self._shown._state, self._shown.parameters.get("diameter")
+        return replace(predict(predictor, dates), _outlined=outlined)
 
     @memory_for("make the plan")
     @progress.working("planning")

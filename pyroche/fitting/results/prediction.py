@@ -14,6 +14,7 @@ from pyroche.fitting.results.events import MutualEvent, coming_events
 from pyroche.fitting.results.observables import middle_of_minimum
 from pyroche.fitting.results.outlines import Outline, outline_at
 from pyroche.fitting.results.predictor import Predictor
+from pyroche.fitting.results.state import FitState
 from pyroche.native.threads import serial_blas
 
 MOST_TURNS = 100  # whose minima are listed
@@ -78,7 +79,8 @@ class Prediction:
     band: str
     interval: str
     _predictor: Predictor = field(repr=False)
-    _diameter: Estimate | None = field(default=None, repr=False)
+    # The model whose outline is given, and its diameter.
+    _outlined: tuple[FitState, Estimate | None] | None = field(default=None, repr=False)
 
     @functools.cached_property
     def amplitude(self) -> Estimate:
@@ -133,7 +135,8 @@ class Prediction:
     def outline(self, index: int = 0) -> Outline:
         """Return the body's limb on the sky at one of the times, with its uncertainty.
 
-        The fit must have a size, and a pole or chords. The ephemeris must give directions.
+        It is that of the preferred model, if none was named. The fit must have a size, and a pole
+        or chords. The ephemeris must give directions.
 
         Parameters
         ----------
@@ -145,10 +148,9 @@ class Prediction:
         Outline
         """
         time = float(self.time[checks.integer("index", index, -len(self.time), len(self.time) - 1)])
+        state, diameter = self._outlined or (self._predictor.state, None)
         with serial_blas():
-            return outline_at(
-                self._predictor.state, self._diameter, time, *self._predictor.view(time)
-            )
+            return outline_at(state, diameter, time, *self._predictor.view(time))
 
     @functools.cached_property
     def _curve(self) -> "Prediction | None":
