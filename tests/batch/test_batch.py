@@ -49,7 +49,8 @@ def assert_same_summary(one, other):
     """Processes can differ in a sum's last bit, which the ends of a density range magnify."""
     first, second = (tables.to_rows(Table.read(out / "summary.ecsv")) for out in (one, other))
     for row, same in zip(first, second, strict=True):
-        assert row == pytest.approx(same, rel=0.03, abs=1e-3)
+        near = {n: pytest.approx(x, 0.03, 1e-3) for n, x in same.items() if isinstance(x, float)}
+        assert row == same | near
 
 
 def saved(out):
