@@ -7,6 +7,7 @@ from pyroche.fitting.model.geometry import ObservingGeometry, bisectors
 from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.parameters import Values
 from pyroche.light.views import Views, pole_frame
+from pyroche.photometry.geometry import longitude_and_latitude
 
 # Fewer views leave the pole on one or more arcs, of which a search finds only parts.
 _VIEWS_FOR_A_POLE, _VIEWS_APART = 3, 20.0  # degrees
@@ -33,7 +34,7 @@ def pole_about(sight: Floats, aspect: float, azimuth: float) -> Values:
     """Return the pole that is `aspect` degrees from a line of sight, and some turns around it."""
     tilt, turn = np.radians(aspect), 2 * np.pi * azimuth
     local = [np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)]
-    return _angles(pole_frame(*_angles(sight)) @ local)
+    return longitude_and_latitude(pole_frame(*longitude_and_latitude(sight)) @ local)
 
 
 def aspects(pole: Values, lines_of_sight: Floats) -> Floats:
@@ -72,11 +73,3 @@ def orbit_normal(times: Floats, suns: Floats) -> Floats | None:
     # Across a long gap the body may have gone either way round, so short ones weigh more.
     rates = np.cross(suns[:-1], suns[1:]) @ normal / np.maximum(np.diff(times), 1) ** 2
     return np.asarray(normal * np.sign(rates.sum()))
-
-
-def _angles(direction: Floats) -> Values:
-    """Return a unit vector's longitude and latitude, in degrees."""
-    x, y, z = direction
-    return float(np.degrees(np.arctan2(y, x)) % 360), float(
-        np.degrees(np.arcsin(np.clip(z, -1, 1)))
-    )
