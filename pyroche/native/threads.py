@@ -6,11 +6,10 @@ started it, so it ends with the call, and a later `fork` has no pool to hang on.
 """
 
 import functools
-import mmap
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -20,6 +19,7 @@ import numpy as np
 
 from pyroche.base import checks
 from pyroche.base.arrays import Integers
+from pyroche.native.workers import Workers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -28,7 +28,6 @@ Result = TypeVar("Result")
 _WORTH_THREADS_SECONDS = 4e-3
 # A single-threaded call expected to take less than this needs no way to be interrupted.
 _WORTH_INTERRUPTING_SECONDS = 0.1
-_THREAD_BYTES = 12 << 20
 
 
 @dataclass
@@ -87,12 +86,12 @@ def run(call: Callable[[Integers], Result], seconds: float) -> Result:
         raise CancelledError
     threads = thread_count() if seconds > _WORTH_THREADS_SECONDS else 1
     control = np.array([threads, 0], dtype=np.intc)
-    takes_signals = threading.current_thread() is threading.main_thread()
+    takes_signals = threading.get_ident() == threading.main_thread().ident
     if threads == 1 and (seconds < _WORTH_INTERRUPTING_SECONDS or not takes_signals):
         return call(control)
-    with _pool(1) as pool:
+    with Workers(call, [control], 1) as workers:
         try:
-            return pool.submit(call, control).result()
+            return workers.result(0)
         finally:
             control[1] = 1
 
@@ -116,18 +115,11 @@ def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> I
         finally:
             team.finished.append(item)
 
-    pool = _pool(threads)
-    try:
-        yield from pool.map(as_member, items)
-    finally:
-        team.stopped = True
-        pool.shutdown(cancel_futures=True)
-
-
-def _pool(threads: int) -> ThreadPoolExecutor:
-    """Return a pool, if there is room. Python hangs if a thread runs out of memory as it starts."""
-    mmap.mmap(-1, threads * _THREAD_BYTES).close()
-    return ThreadPoolExecutor(threads)
+    with Workers(as_member, items, threads) as workers:
+        try:
+            yield from map(workers.result, range(len(items)))
+        finally:
+            team.stopped = True
 
 
 @contextmanager
