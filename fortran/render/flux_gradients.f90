@@ -1,16 +1,18 @@
 !> The gradient of one view's flux at every vertex, exact for the mesh as it is rendered.
 !>
-!> The contour path and the general path each find the edges of a tile's clear part.
+!> Each path finds the edges of a tile's clear part.
 module pyroche_flux_gradients
   use, intrinsic :: iso_fortran_env, only: int64
   use pyroche_kinds, only: dp
   use pyroche_contour_views, only: contour_scratch, gather_wedges, map_views, sort_patch
+  use pyroche_convex_gradients, only: by_outlines
   use pyroche_occlusion, only: blocker_list, blockers_of, cut_side, cut_source, next_clear_piece, &
                                plane_side, start_pieces
+  use pyroche_outlines, only: outline
   use pyroche_patches, only: patch_size, slot_bits
   use pyroche_polygons, only: polygon, share_of_tile
   use pyroche_scattering_slopes, only: light_and_slopes, surface_law
-  use pyroche_scenes, only: contour_path, scene
+  use pyroche_scenes, only: contour_path, convex_path, scene
   use pyroche_screens, only: project_scene, screen
   use pyroche_tile_gradients, only: add_moving_edge, add_own_changes, triangle_of
   use pyroche_wedges, only: centre_weights, uncovered_share
@@ -19,6 +21,7 @@ module pyroche_flux_gradients
   public :: gradient_scratch, flux_gradient
 
   type :: gradient_scratch
+    type(outline) :: rims(2)
     type(contour_scratch) :: contours
     type(screen) :: screens(2)
     type(blocker_list) :: list
@@ -43,7 +46,9 @@ contains
     last = merge(2, 1, any(abs(sun - observer) > 0))
     failed = .false.
     done = .false.
-    if (mesh%path == contour_path) then
+    if (mesh%path == convex_path) then
+      call by_outlines(mesh, toward(:, :last), law, scratch%rims, gradient, done)
+    else if (mesh%path == contour_path) then
       call by_contours(mesh, toward(:, :last), law, scratch%contours, gradient, done)
     end if
     if (.not. done) call by_blockers(mesh, toward(:, :last), law, scratch, gradient, failed)

@@ -5,6 +5,7 @@ core_sources += files(
   'contacts.f90',
   'contour_views.f90',
   'contours.f90',
+  'convex_gradients.f90',
   'convex_views.f90',
   'coverage.f90',
   'crossings.f90',

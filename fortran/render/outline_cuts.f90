@@ -7,7 +7,7 @@ module pyroche_outline_cuts
   use pyroche_polygons, only: keep_positive, most_corners, polygon, share_of_tile, start_whole
   implicit none
   private
-  public :: overlap, sort_tiles, clear_share
+  public :: overlap, sort_tiles, clear_share, clip_to, cut_source
 
   !> One patch against one outline.
   type :: overlap
@@ -67,21 +67,21 @@ contains
       if (overlaps(j)%cover(i) /= crossed) cycle
       now = 0
       call start_whole(pieces(now))
-      call clip_to(rims(j), overlaps(j), i, planes, pieces, now, rendered)
+      call clip_to(rims, overlaps, j, i, planes, pieces, now, rendered)
       share = share - share_of_tile(pieces(now))
       if (j == 2 .and. overlaps(1)%cover(i) == crossed) then
-        call clip_to(rims(1), overlaps(1), i, planes, pieces, now, rendered)
+        call clip_to(rims, overlaps, 1, i, planes, pieces, now, rendered)
         share = share + share_of_tile(pieces(now))
       end if
     end do
     share = max(share, 0.0_dp)
   end subroutine clear_share
 
-  !> Cut pieces(now), a piece of tile i, down to what the body covers. The two take turns.
-  pure subroutine clip_to(rim, against, i, planes, pieces, now, rendered)
-    type(outline), intent(in) :: rim
-    type(overlap), intent(in) :: against
-    integer, intent(in) :: i
+  !> Cut pieces(now), a piece of tile i, down to what outline j covers. The two take turns.
+  pure subroutine clip_to(rims, overlaps, j, i, planes, pieces, now, rendered)
+    type(outline), intent(in) :: rims(:)
+    type(overlap), intent(in) :: overlaps(2)
+    integer, intent(in) :: j, i
     type(tile_plane), intent(in), contiguous :: planes(:)  !< of the body, that cut the tile
     type(polygon), intent(inout) :: pieces(0:1)
     integer, intent(inout) :: now
@@ -89,29 +89,44 @@ contains
     real(dp) :: depths(3), x(3), y(3)
     integer :: k
 
-    do k = 1, size(planes)
-      if (dot_product(planes(k)%normal, rim%toward) > 0) then
-        call cut(planes(k)%depths, pieces, now, rendered)
-      end if
-    end do
-    if (against%edges(2) < against%edges(1)) return
-    x = against%x(i, :)
-    y = against%y(i, :)
-    do k = against%edges(1), against%edges(2)
-      depths = rim%a(k)*x + (rim%b(k)*y + rim%c(k))
-      if (min(depths(1), depths(2), depths(3)) < 0) call cut(depths, pieces, now, rendered)
-    end do
+    associate (rim => rims(j), against => overlaps(j))
+      do k = 1, size(planes)
+        if (dot_product(planes(k)%normal, rim%toward) > 0) then
+          call cut(planes(k)%depths, 0, pieces, now, rendered)
+        end if
+      end do
+      if (against%edges(2) < against%edges(1)) return
+      x = against%x(i, :)
+      y = against%y(i, :)
+      do k = against%edges(1), against%edges(2)
+        depths = rim%a(k)*x + (rim%b(k)*y + rim%c(k))
+        if (min(depths(1), depths(2), depths(3)) < 0) then
+          call cut(depths, 2*k + j - 1, pieces, now, rendered)
+        end if
+      end do
+    end associate
   end subroutine clip_to
 
-  pure subroutine cut(depths, pieces, now, rendered)
+  !> The outline, and the edge of the mesh, that made the cut with a label above zero.
+  pure subroutine cut_source(rims, label, j, edge)
+    type(outline), intent(in) :: rims(:)
+    integer, intent(in) :: label
+    integer, intent(out) :: j, edge
+
+    j = mod(label, 2) + 1
+    edge = rims(j)%edges(mod(label/2 - 1, rims(j)%count) + 1)
+  end subroutine cut_source
+
+  pure subroutine cut(depths, label, pieces, now, rendered)
     real(dp), intent(in) :: depths(3)
+    integer, intent(in) :: label
     type(polygon), intent(inout) :: pieces(0:1)
     integer, intent(inout) :: now
     logical, intent(inout) :: rendered
 
     if (pieces(now)%count == most_corners) rendered = .false.
     if (pieces(now)%count == 0 .or. .not. rendered) return
-    call keep_positive(pieces(now), depths, 0, pieces(1 - now))
+    call keep_positive(pieces(now), depths, label, pieces(1 - now))
     now = 1 - now
   end subroutine cut
 end module pyroche_outline_cuts

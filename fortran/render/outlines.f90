@@ -24,6 +24,7 @@ module pyroche_outlines
     real(dp), allocatable :: a(:), b(:), c(:)
     real(dp), allocatable :: x(:), y(:)  !< where each edge starts
     integer, allocatable :: starts(:)  !< the sector that it starts in
+    integer, allocatable :: edges(:)  !< its number in the mesh
     !> The edge that is met where each sector about the origin starts.
     integer :: sectors, edge_at(0:most_sectors)
   end type outline
@@ -53,8 +54,9 @@ contains
     do
       call reserve(rim%x, room, failed)
       call reserve(rim%y, room, failed)
+      call reserve(rim%edges, room, failed)
       if (failed) return
-      room = min(size(rim%x), size(rim%y))
+      room = min(size(rim%x), size(rim%y), size(rim%edges))
       call follow_outline(mesh, start, room, rim)
       if (rim%count < room) exit
       if (room > size(mesh%twins)) return
@@ -89,6 +91,7 @@ contains
         corner = edge - 3*(tile - 1)
       else
         rim%count = rim%count + 1
+        rim%edges(rim%count) = edge
         p = (tile - 1)/patch_size + 1
         point = mesh%patches(p)%corners(tile - (p - 1)*patch_size, :, corner) - rim%origin
         rim%x(rim%count) = dot_product(point, rim%axes(:, 1))
@@ -176,10 +179,12 @@ contains
     ! An edge that points at the viewer has no direction on the screen.
     kept = 1
     do k = 2, rim%count
-      if (abs(rim%x(k) - rim%x(kept)) + abs(rim%y(k) - rim%y(kept)) < 1.0e-11_dp) cycle
-      kept = kept + 1
-      rim%x(kept) = rim%x(k)
-      rim%y(kept) = rim%y(k)
+      if (abs(rim%x(k) - rim%x(kept)) + abs(rim%y(k) - rim%y(kept)) >= 1.0e-11_dp) then
+        kept = kept + 1
+        rim%x(kept) = rim%x(k)
+        rim%y(kept) = rim%y(k)
+      end if
+      rim%edges(kept) = rim%edges(k)
     end do
     if (abs(rim%x(1) - rim%x(kept)) + abs(rim%y(1) - rim%y(kept)) < 1.0e-11_dp) kept = kept - 1
     n = kept

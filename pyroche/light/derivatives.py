@@ -15,6 +15,7 @@ from pyroche.light.views import Views
 from pyroche.shapes.mesh import Mesh, length_unit
 
 MAX_NUMBERS = 300_000_000  # in the motions, and in the result: 2.4 GB
+_TURNS = np.cross(np.eye(3)[:, None], np.eye(3))
 
 
 @memory_for("find the derivatives")
@@ -91,4 +92,4 @@ def hapke_derivatives(
 
 def rotations(vertices: Floats) -> Floats:
     """Return the motions of a turn about x, y and z, for each radian."""
-    return np.cross(np.eye(3)[:, None], vertices)
+    return np.asarray(vertices @ _TURNS)

@@ -9,8 +9,6 @@ from pyroche.base import checks, units
 from pyroche.base.arrays import Floats
 from pyroche.errors import InputError
 
-_LEAST_SQUARE = 1e-12  # of a vector whose direction is more than round-off
-
 
 class Views(NamedTuple):
     """Two arrays of shape (n, 3)."""
@@ -117,27 +115,10 @@ def turned(views: Views, turns: Floats) -> Views:
     return Views(*(_turned(directions, cos, sin) for directions in views))
 
 
-def rotation_between(views: Views, moved: Views) -> Floats:
-    """Return the small turn of the body that takes each view to the moved one, as (axis, view).
-
-    It is in radians. At opposition it has no part along the line of sight, which changes nothing.
-    """
-    middle, apart = (views.suns + views.observers).T, (views.suns - views.observers).T
-    turn = np.zeros_like(middle)
-    for axis, after in (
-        (middle, moved.suns + moved.observers),
-        (apart, moved.suns - moved.observers),
-    ):
-        # Each of the two perpendicular axes shows the turn about the others, and the second adds
-        # only what the first has left unexplained.
-        left = after.T - axis - _cross(axis, turn)
-        turn += _cross(left, axis) / (np.einsum("ij,ij->j", axis, axis) + _LEAST_SQUARE)
-    return turn
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    """Return the cross products of columns, several times quicker than `np.cross`."""
-    return np.array([a[j] * b[k] - a[k] * b[j] for j, k in ((1, 2), (2, 0), (0, 1))])
+def unturned(vectors: Floats, turns: Floats) -> Floats:
+    """Return vectors of a body that has made `turns`, as (axis, view), in the frame before them."""
+    (cos, sin), (x, y, z) = _cos_sin(turns), vectors
+    return np.array([cos * x - sin * y, sin * x + cos * y, z])
 
 
 def _turned(directions: Floats, cos: Floats, sin: Floats) -> Floats:

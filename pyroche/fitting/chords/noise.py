@@ -14,6 +14,7 @@ import numpy as np
 
 from pyroche.base import checks
 from pyroche.base.arrays import Booleans, Floats, Integers
+from pyroche.base.caching import cached_property
 from pyroche.base.documents import Document
 from pyroche.errors import InputError
 from pyroche.fitting.measurements.base import gaussian_misfit
@@ -71,19 +72,19 @@ class Timings:
             clocks=np.unique(sites, return_inverse=True)[1],
         )
 
-    @functools.cached_property
+    @cached_property
     def separations(self) -> Floats:
         """Between every two ends, in km; infinite for those of different events."""
         points, events = self.ends.reshape(-1, 2), np.repeat(self.events, 2)
         apart = np.linalg.norm(points[:, None] - points, axis=2)
         return np.where(events[:, None] == events, apart, np.inf)
 
-    @functools.cached_property
+    @cached_property
     def extent(self) -> float:
         """The greatest distance between two ends of one event."""
         return float(self.separations[np.isfinite(self.separations)].max())
 
-    @functools.cached_property
+    @cached_property
     def timed(self) -> Booleans:
         """Which ends count, as (chord, end). One that does not has an error beyond the extent."""
         return np.asarray(self.errors <= max(self.extent, float(np.median(self.errors))))
@@ -136,22 +137,22 @@ class ChordNoise:
             timing_faults=np.zeros((count, 2)),
         )
 
-    @functools.cached_property
+    @cached_property
     def errors(self) -> Floats:
         """Of each end along its chord, as (chord, end)."""
         return np.hypot(self.error_factor * self.timings.errors, self.timing_faults)
 
-    @functools.cached_property
+    @cached_property
     def ratios(self) -> Floats:
         """By which lengths along the chords are shrunk, in finding the nearest point of a limb."""
         return self.relief / np.hypot(self.relief, self.errors)
 
-    @functools.cached_property
+    @cached_property
     def gains(self) -> Floats:
         """What turns each end's shrunk distance into its distance across the limb."""
         return np.ravel(np.hypot(self.relief, self.errors * self.cosines) / self.relief)
 
-    @functools.cached_property
+    @cached_property
     def covariance(self) -> Floats:
         """Of the ends' distances across the limb."""
         relief = self.relief**2 * _correlations(self.timings, self.length)
@@ -160,12 +161,12 @@ class ChordNoise:
         own = np.diag(np.ravel(self.errors * self.cosines) ** 2)
         return np.asarray(relief + own + (self._by_clock.T * clocks) @ self._by_clock)
 
-    @functools.cached_property
+    @cached_property
     def whitening(self) -> Floats:
         """The matrix that makes those distances independent, with a variance of one."""
         return np.linalg.inv(np.linalg.cholesky(self.covariance))
 
-    @functools.cached_property
+    @cached_property
     def cost(self) -> float:
         """What this noise adds to −2 ln(posterior), over the least that any noise could."""
         least = math.sqrt(_UNSHARED) * _LEAST_RELIEF * self.timings.extent
@@ -218,7 +219,7 @@ class ChordNoise:
             penalty=checks.number("penalty", saved["penalty"], 0),
         )
 
-    @functools.cached_property
+    @cached_property
     def _by_clock(self) -> Floats:
         """How each distance changes as a clock's chords move along themselves, as (clock, end)."""
         clocks = np.repeat(self.timings.clocks, 2)

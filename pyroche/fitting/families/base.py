@@ -23,6 +23,7 @@ Estimates = Mapping[str, Estimate]
 
 _STRESS_TILES = 320
 _VOLUME_TILES = _LIMB_TILES = 1280
+_STEP = 1e-5  # of a parameter's scale
 
 
 class Symmetry(NamedTuple):
@@ -274,6 +275,15 @@ class Family(ABC):
         else:
             rows = hapke_derivatives(mesh, views, motions, surface.hapke).T
         return FluxDerivatives(dict(enumerate(rows[:-3])), rows[-3:])
+
+    def differences(self, function: Callable[[Values], Floats], values: Values) -> Floats:
+        """Return the derivatives of a smooth function of the values, with the parameter first."""
+        here, rows = function(values), []
+        for k, (parameter, value) in enumerate(zip(self.parameters, values, strict=True)):
+            inward = 1 if value < (parameter.low + parameter.high) / 2 else -1
+            step = inward * _STEP * parameter.scale
+            rows.append((function((*values[:k], value + step, *values[k + 1 :])) - here) / step)
+        return np.array(rows)
 
     def eclipse_width(self, values: Values) -> float:
         """Return about how far from conjunction, in turns, the curve has sharp features."""

@@ -22,7 +22,6 @@ from pyroche.shapes.mesh import DEFAULT_TILES, Mesh, embedded_mesh
 # The figures are smooth in the root of the neck.
 _NODES = chebyshev_nodes(math.sqrt(THINNEST_NECK), math.sqrt(BIFURCATION_NECK), 16)
 _AT_END = 0.005  # in the neck
-_STEP = 1e-6  # in the neck, for the motions
 
 
 @dataclass(frozen=True)
@@ -87,8 +86,8 @@ class Dumbbells(Family):
 
     def motions(self, values: Values, tiles: int) -> tuple[Mesh, Floats]:
         """Return the mesh, and how it moves with the neck."""
-        mesh, thicker = self.shape(values).mesh(tiles), self.shape((values[0] + _STEP,))
-        return mesh, (thicker.tiled(tiles)[0] - mesh.vertices)[None] / _STEP
+        moved = self.differences(lambda at: self.shape(at).tiled(tiles)[0], values)
+        return self.shape(values).mesh(tiles), moved
 
     def volume(self, values: Values) -> float:
         """Return that of the unit sphere."""

@@ -14,7 +14,6 @@ from pyroche.light.views import Views
 from pyroche.native.forward import Quadrature, pair_derivatives, pair_fluxes
 
 _WHOLE_LESS_LOST = np.array([1.0, 1.0, -1.0, -1.0])
-_STEP = 1e-5  # of a parameter's scale, for the derivatives of the axes
 
 
 class Ellipsoids(NamedTuple):
@@ -64,23 +63,14 @@ class Ellipsoidal(Family):
         weights = np.array([surface.weights] * len(here.axes))
         rule = _quadrature(tiles, len(here.axes), under_hapke=False)
         found = pair_derivatives(here.axes, here.places, rule, *views, weights)
-        rows = self._coordinate_derivatives(values) @ found.reshape(-1, 12)[:, :7].T
+        rows = self.differences(self._coordinates, values) @ found.reshape(-1, 12)[:, :7].T
         return FluxDerivatives(dict(enumerate(rows)), found[:, 3].T)
 
-    def _coordinate_derivatives(self, values: Values) -> Floats:
-        """Return those of the logs of the six semi-axes, and of the separation, by parameter."""
-        steps = [
-            _STEP * p.scale * (1 if value < (p.low + p.high) / 2 else -1)
-            for p, value in zip(self.parameters, values, strict=True)
-        ]
-        moved = ((*values[:k], values[k] + step, *values[k + 1 :]) for k, step in enumerate(steps))
-        every = np.ones((len(steps) + 1, 7))
-        for row, (axes, separation) in zip(
-            every, map(self.ellipsoids, [values, *moved]), strict=True
-        ):
-            row[: axes.size], row[6] = axes.ravel(), separation
-        every[:, :6] = np.log(every[:, :6])
-        return np.asarray((every[1:] - every[0]) / np.array(steps)[:, None])
+    def _coordinates(self, values: Values) -> Floats:
+        """Return the logs of the six semi-axes, and the separation."""
+        (axes, separation), row = self.ellipsoids(values), np.zeros(7)
+        row[: axes.size], row[6] = np.log(axes.ravel()), separation
+        return row
 
 
 @functools.lru_cache(32)

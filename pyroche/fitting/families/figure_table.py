@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyroche.base import progress
-from pyroche.base.arrays import Floats
+from pyroche.base.arrays import Floats, Integers
 from pyroche.fitting import cache
 from pyroche.fitting.interpolation import chebyshev_nodes, chebyshev_weights
 from pyroche.native.figure import Basis, Series
@@ -32,7 +32,7 @@ _SIZE_NODES = chebyshev_nodes(np.log(_BEYOND_ONE - 1), np.log(_BEYOND_ONE - LEAS
 _POSITION_NODES = chebyshev_nodes(LEAST_POSITION, 1, 13)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TabledPair:
     """An interpolated equilibrium: a shape, with the numbers that a fit reports."""
 
@@ -44,13 +44,25 @@ class TabledPair:
 
     def mesh(self, tiles: int = DEFAULT_TILES) -> Mesh:
         """Return a mesh as `Equilibrium.mesh` would."""
-        primary, secondary = (Series(_BASIS, row) for row in self.coefficients)
-        return joined(
-            [
-                tile_body(primary, tiles),
-                tile_body(secondary, tiles, self.size_ratio, self.separation),
-            ]
-        )
+        return _mesh(self, tiles)
+
+    def vertices(self, tiles: int) -> Floats:
+        """Return that mesh's vertices, which are smooth in the two coordinates."""
+        return np.concatenate([points for points, _ in _tiled(self, tiles)])
+
+
+@functools.lru_cache(4)
+def _mesh(pair: TabledPair, tiles: int) -> Mesh:
+    return joined(_tiled(pair, tiles))
+
+
+@functools.lru_cache(4)
+def _tiled(pair: TabledPair, tiles: int) -> list[tuple[Floats, Integers]]:
+    primary, secondary = (Series(_BASIS, row) for row in pair.coefficients)
+    return [
+        tile_body(primary, tiles),
+        tile_body(secondary, tiles, pair.size_ratio, pair.separation),
+    ]
 
 
 class FigureTable:

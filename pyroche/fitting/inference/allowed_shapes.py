@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Floats
+from pyroche.base.caching import cached_property
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.families.base import Family
 from pyroche.fitting.families.free import FreeShape
@@ -88,7 +89,7 @@ class AllowedShapes:
         best = Candidate.of(self._joint.best(comparison.pair))
         return comparison.evidence > _DETACHED and best.orbit is not None
 
-    @functools.cached_property
+    @cached_property
     def are_detached(self) -> bool:
         """Whether every shape that the data allow is of two bodies that do not touch."""
         if self.comparison.verdict != "binary":
@@ -99,7 +100,7 @@ class AllowedShapes:
 
     def _minima(self, name: str) -> Minima:
         """Return a family's minima, with a noise scale that allows for lumps too."""
-        return widened(self._joint.minima[name], self._inflation(name))
+        return widened(self._joint.finished(name), self._inflation(name))
 
     def _inflation(self, name: str) -> float:
         """Return the χ² that one parameter of a family can gain by imitating noise and lumps.

@@ -10,12 +10,14 @@ from pyroche.fitting.inference.measured_density import measured_density
 from pyroche.fitting.inference.verdict import Comparison
 from pyroche.fitting.parameters import DENSITY
 from pyroche.fitting.search.joint_fit import JointFit
+from pyroche.fitting.search.quality import assess
 from pyroche.geophysics.densities import DensityRange
 
 
 def own_region(joint: JointFit, name: str) -> Region:
     """Return a family's 68 % region, which is the wider the worse it fits."""
-    return confidence_region(widened(joint.minima[name], joint.qualities[name].inflation))
+    minima = joint.finished(name)
+    return confidence_region(widened(minima, assess(minima.best).inflation))
 
 
 class Conclusions:

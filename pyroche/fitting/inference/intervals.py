@@ -4,13 +4,13 @@ Each quantity's extremes are found on the boundary of the 68 % region, where the
 its least. Each interval is the span of its quantity over all the vectors found in this way.
 """
 
-import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyroche.base import progress
 from pyroche.base.arrays import Floats
+from pyroche.base.caching import cached_property
 from pyroche.fitting.estimates import (
     Estimate,
     spanning,
@@ -46,7 +46,7 @@ class Region:
         """Return by how much another solution fits worse than the best."""
         return max(other.misfit - self.best.misfit, 0)
 
-    @functools.cached_property
+    @cached_property
     def estimates(self) -> dict[str, Estimate]:
         """Each quantity that the best shape has, with its span over the boundary."""
         model = self.best.model

@@ -1,9 +1,9 @@
 """The verdict: one body, or two lobes. docs/decisions.md gives its rules."""
 
-import functools
 import math
 from collections.abc import Iterable
 
+from pyroche.base.caching import cached_property
 from pyroche.fitting.families import FAMILIES
 from pyroche.fitting.families.free import FreeShape
 from pyroche.fitting.inference import evidence
@@ -75,7 +75,7 @@ class Comparison:
         )
         return 0.0 if rock is None or lobes is None else rock - lobes
 
-    @functools.cached_property
+    @cached_property
     def neck_is_seen(self) -> bool:
         """Whether the free shape has a deep neck, and as a rock either grows one or fits worse."""
         if self.neck is None or not self.neck.is_there or self.neck.ratio.value > DEEP:
@@ -84,7 +84,7 @@ class Comparison:
         ratios = (s.model.family.tiling(s.parts.shape).neck_ratio() for s in rocks)
         return self.free_evidence > NOTABLE or max(ratios, default=1) < DEEP
 
-    @functools.cached_property
+    @cached_property
     def convex_delta_chi2(self) -> float:
         """By how much the best of all convex bodies fits worse than the pair."""
         free = self._leader(n for n in self._singles if FAMILIES[n].free_form)

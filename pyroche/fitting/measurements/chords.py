@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Booleans, Floats
+from pyroche.base.caching import cached_property
 from pyroche.base.documents import Document
 from pyroche.fitting.chords.noise import ChordNoise, Timings
 from pyroche.fitting.chords.placement import Event, Placement
@@ -63,7 +64,7 @@ class Chords(Measurement):
         timings = Timings.of([event.occultation for event in events])
         return cls(tuple(events), ChordNoise.first_guess(timings))
 
-    @functools.cached_property
+    @cached_property
     def parameters(self) -> tuple[Parameter, ...]:  # type: ignore[override]
         """Each event's, in turn."""
         extent = self.noise.timings.extent
@@ -157,7 +158,7 @@ class Chords(Measurement):
         """Return the chords with the noise that was saved."""
         return replace(self, noise=self.noise.restored(saved))
 
-    @functools.cached_property
+    @cached_property
     def _miss(self) -> Booleans:
         return np.concatenate([event.occultation.miss for event in self.events])
 

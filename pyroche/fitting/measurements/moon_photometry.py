@@ -1,12 +1,12 @@
 """The light curves of a binary, with the primary's own curve among their linear terms."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
+from pyroche.base.caching import cached_property
 from pyroche.fitting.families.moon import PRIMARY_PERIOD, MoonValues
 from pyroche.fitting.measurements.base import Trial
 from pyroche.fitting.measurements.photometry import LightCurves
@@ -84,12 +84,12 @@ class MoonLightCurves(LightCurves):
         dense[[step.name == PRIMARY_PERIOD.name for step in steps]] = -self.period_slope
         return np.concatenate([self.terms.normalised(dense), self._means(rows)], axis=1).T
 
-    @functools.cached_property
+    @cached_property
     def _plain(self) -> Observations:
         """The terms' weights already discount the outliers."""
         return replace(self.data, robust=False)
 
-    @functools.cached_property
+    @cached_property
     def _groups(self) -> tuple[Integers, Integers]:
         return night_groups(self.terms.nights, len(self.data))
 

@@ -38,9 +38,9 @@ class PhaseGrid(NamedTuple):
         return Views(circle @ (middle - east), circle @ (middle + east))
 
     @property
-    def tilt(self) -> Floats:
-        """The body's turn in radians, as (axis, phase), that adds a degree to the aspect."""
-        return np.asarray(-math.radians(1) * _EAST @ _circle(self).T)
+    def turns(self) -> Floats:
+        """The phases."""
+        return _turns(self)
 
     def read(self, values: Floats, turns: Floats) -> Floats:
         """Return curves at any phases, from their values at these, which are on the last axis."""
@@ -53,18 +53,23 @@ _EAST = np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, 0]])
 @functools.lru_cache(16)
 def _circle(grid: PhaseGrid) -> Floats:
     """Return the cosine and the sine of each phase, and a one, as rows."""
-    inward, conjunctions, senses = _layout(grid.symmetry, grid.nodes)
-    offsets = 2 * np.pi * grid.width * np.sinh(inward * math.asinh(0.25 / grid.width))
-    angles, rows = conjunctions + senses * offsets, np.ones((len(inward), 3))
+    angles = 2 * np.pi * _turns(grid)
+    rows = np.ones((len(angles), 3))
     rows[:, 0], rows[:, 1] = np.cos(angles), np.sin(angles)
     return rows
 
 
 @functools.lru_cache(16)
+def _turns(grid: PhaseGrid) -> Floats:
+    inward, conjunctions, senses = _layout(grid.symmetry, grid.nodes)
+    return conjunctions + senses * (grid.width * np.sinh(inward * math.asinh(0.25 / grid.width)))
+
+
+@functools.lru_cache(16)
 def _layout(symmetry: Symmetry, nodes: int) -> tuple[Floats, Floats, Floats]:
-    """Return each node's share of the way from its conjunction, that one's angle, and its side."""
+    """Return each node's share of the way from its conjunction, that one's phase, and its side."""
     count = (1 if symmetry.half_turn else 2) * nodes + 1 if symmetry.mirror_y else 4 * nodes
     quarters = np.arange(count) / nodes
     half_turns = np.rint(quarters / 2)
     offsets = quarters - 2 * half_turns
-    return np.abs(offsets), np.pi * half_turns, np.sign(offsets)
+    return np.abs(offsets), half_turns / 2, np.sign(offsets)

@@ -1,11 +1,11 @@
 """When each point was taken and from where, as far as the model is to take it into account."""
 
-import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
+from pyroche.base.caching import cached_property
 from pyroche.fitting.recent import Recent
 from pyroche.light.views import Views
 from pyroche.photometry import Photometry
@@ -64,7 +64,7 @@ class ObservingGeometry:
             ecliptic,
         )
 
-    @functools.cached_property
+    @cached_property
     def shared_phase_angle(self) -> float | None:
         """The phase angle of one curve that serves every point, if there is such a curve."""
         if self.ecliptic is not None:
@@ -73,7 +73,7 @@ class ObservingGeometry:
             return 0.0
         return float(self.alpha.mean()) if np.ptp(self.alpha) <= _ONE_PHASE_ANGLE else None
 
-    @functools.cached_property
+    @cached_property
     def seasons(self) -> list[Integers]:
         """The points, split at long gaps, and again where they run on for long."""
         order = np.argsort(self.days)
@@ -82,7 +82,7 @@ class ObservingGeometry:
             seasons += np.array_split(run, 1 + int(np.ptp(self.days[run]) / _LONGEST_SEASON))
         return seasons
 
-    @functools.cached_property
+    @cached_property
     def half_span(self) -> float:
         """The most days that any point lies from the epoch."""
         return float(np.abs(self.days).max())
@@ -102,7 +102,7 @@ class ObservingGeometry:
         """Return what `select` does, but as one object each time, so that its light is kept."""
         return self._thinned.get(points.tobytes(), lambda: self.select(points))
 
-    @functools.cached_property
+    @cached_property
     def _thinned(self) -> "Recent[ObservingGeometry]":
         return Recent(4)
 

@@ -1,11 +1,11 @@
 """Which parameter is where in a vector."""
 
-import functools
 from collections.abc import Iterable
 
 import numpy as np
 
 from pyroche.base.arrays import Floats
+from pyroche.base.caching import cached_property
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.model.system import System
@@ -56,12 +56,12 @@ class Layout:
             values |= named(parameters, parts.own[name])
         return values
 
-    @functools.cached_property
+    @cached_property
     def example(self) -> Floats:
         """Some vector within the bounds, from which to learn the names of the quantities."""
         return np.array([np.clip(0, p.low, p.high) for p in self.parameters])
 
-    @functools.cached_property
+    @cached_property
     def glossary(self) -> dict[str, Quantity]:
         """Every quantity that the model may report, by name."""
         # A family may report a quantity that it has not declared, which then has no unit.

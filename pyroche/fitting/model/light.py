@@ -17,7 +17,7 @@ from pyroche.fitting.model.scattering import Scattering
 from pyroche.fitting.model.spin import Spin
 from pyroche.fitting.parameters import Values
 from pyroche.fitting.recent import Recent
-from pyroche.light.views import Views, rotation_between
+from pyroche.light.views import Views, unturned
 from pyroche.native.threads import parallel_map
 
 FAINTEST_FLUX = 1e-6  # a pair can be wholly in shadow, and that must still have a magnitude
@@ -133,23 +133,26 @@ class LightModel:
             known = self._family.flux_derivatives(parts.shape, tiles, views, surface)
 
         changes = self._view_derivatives(parts, steps, grid, tiles, known)
-        read = self._read(np.vstack([changes, here]), parts, grid)
+        read = self._read(np.concatenate([changes, here[None]]), parts, grid)
         rows, flux = read[:-1], read[-1]
         # The phase and the period both only turn the body, so one derivative serves for both.
         if turning := [k for k, step in enumerate(steps) if step.block in ("phase", "period")]:
-            by_turns, days = self._by_turns(parts, grid, tiles, known), self._geometry.days
+            if grid:
+                by_turns = (self._read(here, _turned_a_little(parts), grid) - flux) / _SMALL_TURN
+            else:
+                by_turns = self._by_turns(parts, tiles, known)
             for k in turning:
                 rows[k] = by_turns
                 if steps[k].block == "period":
-                    rows[k] *= days * (
-                        (24 / steps[k].parts.period - 24 / parts.period) / steps[k].size
-                    )
+                    faster = (24 / steps[k].parts.period - 24 / parts.period) / steps[k].size
+                    rows[k] *= faster * self._geometry.days
 
         rows *= -MAGNITUDES_AN_E_FOLD / np.maximum(flux, FAINTEST_FLUX)
-        terms = self.phase_terms(parts)
-        for k, step in enumerate(steps):
-            if step.block in ("scattering", "phase_law"):
-                rows[k] += (self.phase_terms(step.parts) - terms) / step.size
+        if self._phase_law.parameters or self._phase_law.whole_curve or self._scattering.has_surge:
+            terms = self.phase_terms(parts)
+            for k, step in enumerate(steps):
+                if step.block in ("scattering", "phase_law"):
+                    rows[k] += (self.phase_terms(step.parts) - terms) / step.size
         return rows
 
     def _view_derivatives(
@@ -162,12 +165,15 @@ class LightModel:
     ) -> Floats:
         """Return the derivatives of the rendered views' fluxes, with none for phase and period."""
         views, surface = self._views(parts, grid), self._scattering.surface(parts.scattering)
-        changes, unknown = np.zeros((len(steps), len(views.observers))), []
+        changes, unknown, tilted = np.zeros((len(steps), len(views.observers))), [], None
+        if known.rotation is not None:
+            rotation = unturned(known.rotation, grid.turns if grid else self._turns(parts))
+            tilted = self._spin.tilts(parts.orientation) @ rotation
         for k, step in enumerate(steps):
             if step.block == "shape" and step.place in known.shape:
                 changes[k] = known.shape[step.place]
-            elif step.block == "orientation" and known.rotation is not None:
-                changes[k] = np.einsum("ij,ij->j", known.rotation, self._tilt(views, step, grid))
+            elif step.block == "orientation" and tilted is not None:
+                changes[k] = tilted[step.place]
             elif step.block == "scattering" and surface.hapke is None:
                 moved = np.subtract(
                     self._scattering.surface(step.parts.scattering).weights, surface.weights
@@ -184,12 +190,6 @@ class LightModel:
                 changes[k] = (flux - here) / steps[k].size
         return changes
 
-    def _tilt(self, views: Views, step: Step, grid: PhaseGrid | None) -> Floats:
-        """Return the body's turn in each view, as (axis, view), for a unit step of the axis."""
-        if grid:
-            return grid.tilt
-        return rotation_between(views, self._new_views(step.parts, grid)) / step.size
-
     def _moved_flux(self, views: Views, grid: PhaseGrid | None, tiles: int, step: Step) -> Floats:
         """Return the flux after a step. It is not kept, so as to displace nothing that is."""
         moved = step.parts
@@ -202,15 +202,12 @@ class LightModel:
         surface = self._scattering.surface(moved.scattering)
         return body.fluxes(views, surface.hapke) @ surface.weights
 
-    def _by_turns(
-        self, parts: Parts, grid: PhaseGrid | None, tiles: int, known: FluxDerivatives
-    ) -> Floats:
-        """Return the derivative of each point's flux by the phase."""
-        if grid is None and known.rotation is not None:
-            return self._read(2 * np.pi * known.rotation[2], parts, grid)
-        turned = parts._replace(phase=parts.phase + _SMALL_TURN)
-        ahead, here = (self._read(self._mixed(at, grid, tiles), at, grid) for at in (turned, parts))
-        return (ahead - here) / _SMALL_TURN
+    def _by_turns(self, parts: Parts, tiles: int, known: FluxDerivatives) -> Floats:
+        """Return the derivative of each point's flux by the phase, where each has its own view."""
+        if known.rotation is not None:
+            return self._read(2 * np.pi * known.rotation[2], parts, None)
+        ahead, here = (self._mixed(at, None, tiles) for at in (_turned_a_little(parts), parts))
+        return self._read((ahead - here) / _SMALL_TURN, parts, None)
 
     def _grid(self, parts: Parts) -> PhaseGrid | None:
         """Return the phases of the one curve, if there is one."""
@@ -260,6 +257,10 @@ class LightModel:
 
 def _meshed(family: Family, values: Values, tiles: int) -> Body:
     return TiledBody(family.exact_shape(values).mesh(tiles))
+
+
+def _turned_a_little(parts: Parts) -> Parts:
+    return parts._replace(phase=parts.phase + _SMALL_TURN)
 
 
 def _view_key(parts: Parts, grid: PhaseGrid | None) -> Hashable:

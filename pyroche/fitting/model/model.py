@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyroche.base.arrays import Booleans, Floats
+from pyroche.base.caching import cached_property
 from pyroche.base.documents import Document
 from pyroche.fitting.families.base import Family
 from pyroche.fitting.measurements.base import Measurement, Trial
@@ -53,7 +54,7 @@ class Model:
     others: tuple[Measurement, ...] = ()
     priors: Mapping[str, Prior] = field(default_factory=dict)
 
-    @functools.cached_property
+    @cached_property
     def measurements(self) -> tuple[Measurement, ...]:
         """All that gives residuals."""
         priors = soft_priors(self.layout.parameters, self.priors)
@@ -81,17 +82,17 @@ class Model:
         """The light at those points."""
         return self.photometry.light(self.system)
 
-    @functools.cached_property
+    @cached_property
     def layout(self) -> Layout:
         """The parameters, in the order of a vector."""
         return Layout(self.system, self.others)
 
-    @functools.cached_property
+    @cached_property
     def constraints(self) -> Constraints:
         """The bounds, and the ranges of derived quantities."""
         return Constraints(self.layout.parameters, self.priors, self._defined_quantities)
 
-    @functools.cached_property
+    @cached_property
     def needs_zero_point(self) -> bool:
         """Whether the calibrated curve's zero point enters the fit itself, by way of a size."""
         size, layout = self.system.size, self.layout
@@ -103,7 +104,7 @@ class Model:
         sizes = set(layout.quantities(layout.example, zero_point=0.0)) - set(without)
         return not sizes.isdisjoint(self.priors)
 
-    @functools.cached_property
+    @cached_property
     def detrended(self) -> Observations:
         """The data less a first guess at the phase curve, for searches that know only a slope."""
         law = self.system.phase_law

@@ -1,12 +1,12 @@
 """Photometry as the fitter sees it: reduced, weighted, and with its zero points free."""
 
-import functools
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pyroche.base.arrays import Booleans, Floats, Integers
+from pyroche.base.caching import cached_property
 from pyroche.fitting.model.geometry import ObservingGeometry
 from pyroche.fitting.settings import Settings
 from pyroche.photometry import Photometry
@@ -79,12 +79,12 @@ class Observations:
     def __len__(self) -> int:
         return len(self.mag)
 
-    @functools.cached_property
+    @cached_property
     def weights(self) -> Floats:
         """One over each point's whole variance."""
         return 1 / (self.stated_variance + self.scattered * self.scatter**2)
 
-    @functools.cached_property
+    @cached_property
     def linear_terms(self) -> int:
         """How many zero points and slopes are fitted."""
         return int(self.curve.max()) + 1 + (self.slope is None)
@@ -163,7 +163,7 @@ class Observations:
             left -= np.outer(left @ (weights * alpha) / (weights @ alpha**2 + 1e-300), alpha)
         return np.asarray(-gain * left)
 
-    @functools.cached_property
+    @cached_property
     def _by_curve(self) -> tuple[Integers, Integers]:
         """The points in the order of their curves, and where each curve starts."""
         order = np.argsort(self.curve, kind="stable")

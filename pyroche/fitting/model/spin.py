@@ -73,6 +73,13 @@ class Spin(ABC):
         """Return each point's view in the body's frame."""
 
     @abstractmethod
+    def tilts(self, orientation: Values) -> Floats:
+        """Return the body's turn in radians for a degree of each angle, as (angle, axis).
+
+        The axes are the body's at phase zero.
+        """
+
+    @abstractmethod
     def angle_between(self, one: Values, other: Values) -> float:
         """Return the degrees between two orientations."""
 
@@ -112,6 +119,10 @@ class OneAspect(Spin):
         (aspect,) = orientation
         return about_bisector(turns, aspect, geometry.alpha)
 
+    def tilts(self, orientation: Values) -> Floats:
+        """Return the turn that takes the spin axis away from the observer."""
+        return np.radians([[0, -1.0, 0]])
+
     def angle_between(self, one: Values, other: Values) -> float:
         """Return the difference of two aspects."""
         return math.dist(one, other)
@@ -129,6 +140,10 @@ class Pole(Spin):
         assert geometry.ecliptic is not None
         longitude, latitude = orientation
         return from_spin(geometry.ecliptic, longitude, latitude, turns)
+
+    def tilts(self, orientation: Values) -> Floats:
+        """Return the turn about the ecliptic's pole, and that toward it."""
+        return np.radians([pole_frame(*orientation)[2], [0, -1.0, 0]])
 
     def angle_between(self, one: Values, other: Values) -> float:
         """Return the angle between two poles."""

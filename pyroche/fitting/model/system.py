@@ -1,8 +1,8 @@
 """What is being observed: bodies with a shape, a spin, a surface and perhaps a size."""
 
-import functools
 from dataclasses import dataclass, field
 
+from pyroche.base.caching import cached_property
 from pyroche.base.constants import density_from_period
 from pyroche.fitting.families.base import Family
 from pyroche.fitting.model.geometry import ObservingGeometry
@@ -27,7 +27,7 @@ class System:
     phase_law: PhaseLaw
     size: Size = field(default_factory=Size)
 
-    @functools.cached_property
+    @cached_property
     def blocks(self) -> dict[str, tuple[Parameter, ...]]:
         """The parameters, by the fields of `Parts`."""
         phase, *drift = self.spin.rotation()
@@ -86,6 +86,6 @@ class System:
             vars(self)["_lights"] = dict([*self._lights.items(), (key, found)][-_LIGHTS_KEPT:])
         return found
 
-    @functools.cached_property
+    @cached_property
     def _lights(self) -> dict[tuple[ObservingGeometry, Resolution], LightModel]:
         return {}

@@ -1,10 +1,10 @@
 """The search that every fit makes for a second period and for mutual events."""
 
-import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pyroche.base.caching import cached_property
 from pyroche.base.constants import density_from_period
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Estimate, SecondPeriod
@@ -71,7 +71,7 @@ class Discovery:
         beat = self.detection and self.detection.beat
         return bool(beat and beat.tumbling and not self.binary)
 
-    @functools.cached_property
+    @cached_property
     def periods(self) -> tuple[Estimate, Estimate] | None:
         """The first period and the second, if there are two."""
         if moon := self.binary:

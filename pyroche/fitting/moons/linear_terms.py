@@ -5,13 +5,13 @@ data do not need costs nothing, and no order has to be chosen. The terms of one 
 variance, which is learnt from the data by the evidence (MacKay 1992, Neural Computation 4, 415).
 """
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pyroche.base.arrays import Floats, Integers
+from pyroche.base.caching import cached_property
 from pyroche.fitting.moons.nights import Nights
 
 # Priors on a night's slope and curvature, in magnitudes an hour and an hour squared: a start, and
@@ -201,7 +201,7 @@ class LinearTerms:
     def _scaled(self, rows: Floats) -> Floats:
         return self.nights.about_means(rows, self.weights) * self._root
 
-    @functools.cached_property
+    @cached_property
     def _lunations(self) -> list[_Lunation]:
         nights, offsets = self.nights, np.cumsum([0, *(len(t.variances) for t in self.sets)])
         kinds = [terms.kinds + offset for terms, offset in zip(self.sets, offsets, strict=False)]
@@ -219,7 +219,7 @@ class LinearTerms:
             )
         return parts
 
-    @functools.cached_property
+    @cached_property
     def _modes(self) -> list[tuple[Floats, Floats]]:
         """For each lunation, orthogonal rows, and the share of each that `normalised` removes.
 

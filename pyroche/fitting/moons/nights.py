@@ -1,11 +1,11 @@
 """Dense photometry, as nights and lunations. Only these can show a second period or an event."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from pyroche.base.arrays import Booleans, Floats, Integers
+from pyroche.base.caching import cached_property
 from pyroche.fitting.model.geometry import ObservingGeometry, bisectors
 from pyroche.photometry.geometry import angle_between
 
@@ -79,27 +79,27 @@ class Nights:
         """Each point's, since the fit's epoch."""
         return self.geometry.days
 
-    @functools.cached_property
+    @cached_property
     def firsts(self) -> Integers:
         """The first point of each night."""
         return np.flatnonzero(np.diff(self.night, prepend=-1))
 
-    @functools.cached_property
+    @cached_property
     def by_night(self) -> list[slice]:
         """The points of each night."""
         return _slices(self.night)
 
-    @functools.cached_property
+    @cached_property
     def by_lunation(self) -> list[slice]:
         """The points of each lunation."""
         return _slices(self.lunation)
 
-    @functools.cached_property
+    @cached_property
     def hours(self) -> Floats:
         """Each point's, from the middle of its night."""
         return 24 * self.about_means(self.days, np.ones(len(self)))
 
-    @functools.cached_property
+    @cached_property
     def lengths(self) -> Floats:
         """The days that each night lasts."""
         return np.array([np.ptp(self.days[points]) for points in self.by_night])
@@ -115,7 +115,7 @@ class Nights:
         means /= np.add.reduceat(weights, self.firsts)
         return np.asarray(rows - np.repeat(means, np.bincount(self.night), axis=-1))
 
-    @functools.cached_property
+    @cached_property
     def path(self) -> Floats:
         """The turns that the phase-angle bisector has made along its great circle of best fit."""
         if self.geometry.ecliptic is None:

@@ -1,11 +1,11 @@
 """What a moon's fit says of the system: its density, its periods, and that it is two bodies."""
 
-import functools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from pyroche.base.caching import cached_property
 from pyroche.fitting.estimates import Estimate, MeasuredDensity
 from pyroche.fitting.inference.allowed_shapes import ALLOWED_SIGMAS
 from pyroche.fitting.inference.density_range import within_prior
@@ -61,12 +61,12 @@ class MoonFit:
         """Whether the primary has a clear curve of its own."""
         return self.orbits.peak.evidence > CLEAR and not self.orbits.in_step
 
-    @functools.cached_property
+    @cached_property
     def refined(self) -> Refined:
         """The solutions on all the data."""
         return refine(self.setup, self.orbits)
 
-    @functools.cached_property
+    @cached_property
     def region(self) -> Region:
         """The 68 % region, with the rivals."""
         best, *others = solutions = self.refined.solutions
@@ -79,7 +79,7 @@ class MoonFit:
         found, prior = self._density, self.setup.settings.constraints.get(DENSITY.name, Prior())
         return None if found is None or is_given(found, prior) else found
 
-    @functools.cached_property
+    @cached_property
     def _density(self) -> MeasuredDensity | None:
         """The density over every pole and period that the data allow."""
         if not self.has_events:

@@ -2,10 +2,11 @@
 
 import functools
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from pyroche.base import progress
+from pyroche.base.caching import cached_property
 from pyroche.errors import InputError
 from pyroche.fitting.chords.search import with_chords
 from pyroche.fitting.measurements.chords import chords_of
@@ -27,7 +28,8 @@ Result = TypeVar("Result")
 # A change of the variance by this factor moves a best fit that has priors by about 0.1 in χ².
 _SETTLED = 1.25
 _MOST_ROUNDS = 4
-_RICHER = 1.5  # chords seldom prefer a solution that the photometry fits worse by this factor
+# A rough solution that fits worse by this factor seldom takes the lead, even with chords.
+_RICHER = 1.5
 
 
 class FreeForm(NamedTuple):
@@ -48,6 +50,9 @@ class JointFit:
         Why each of the other families could not meet the constraints.
     free_forms
         Every fit of the free shape, best first.
+    far_behind
+        The families that keep their rough `minima` until they are asked for, with the noise that
+        each one's residuals imply.
     """
 
     setup: Setup
@@ -55,12 +60,26 @@ class JointFit:
     noise: Noise
     failures: dict[str, InputError]
     free_forms: tuple[FreeForm, ...] = ()
+    far_behind: Mapping[str, Noise] = field(default_factory=dict)
+
+    def finished(self, name: str) -> Minima:
+        """Return a family's minima, fitted in full even if it is far behind."""
+        if name not in self.far_behind:
+            return self.minima[name]
+        if name not in self._caught_up:
+            fitted = refit(self.minima[name], self.noise, self.far_behind[name])
+            self._caught_up[name] = _finished(fitted)
+        return self._caught_up[name]
+
+    @cached_property
+    def _caught_up(self) -> dict[str, Minima]:
+        return {}
 
     def best(self, name: str) -> Solution:
         """Return a family's best solution."""
         return self.minima[name].best
 
-    @functools.cached_property
+    @cached_property
     def qualities(self) -> dict[str, Quality]:
         """How well each family fits."""
         return {name: assess(self.best(name)) for name in self.minima}
@@ -102,14 +121,35 @@ def fit_families(problem: Problem, names: list[str]) -> JointFit:
     minima = each(rough, lambda name: on_all_data(rough[name], setup, problem.noise), "fitting")
     own = {n: Noise.left_by(m.best, _fitted(rough[n], m)) for n, m in minima.items()}
     noise = min(own.values(), key=by_variance)
+    behind = {} if setup.chords else {name: own[name] for name in _far_behind(minima)}
+    ahead = {name: found for name, found in minima.items() if name not in behind}
     for _ in range(_MOST_ROUNDS):
-        minima = each(minima, functools.partial(_refit, minima, noise, own), "fitting")
-        own = {name: Noise.left_by(found.best) for name, found in minima.items()}
+        ahead = each(ahead, functools.partial(_refit, ahead, noise, own), "fitting")
+        own = {name: Noise.left_by(found.best) for name, found in ahead.items()}
         before, noise = noise, min(own.values(), key=by_variance)
         if 1 / _SETTLED < noise.variance / before.variance < _SETTLED:
             break
-    minima = each(minima, lambda name: _finished(restated(minima[name], noise)), "fitting")
-    return JointFit(setup, minima, noise, failures)
+
+    def last(name: str) -> Minima:
+        if name in behind:
+            return restated(minima[name], noise)
+        return _finished(restated(ahead[name], noise))
+
+    every = each([name for name in minima if name not in failures], last, "fitting")
+    return JointFit(setup, every, noise, failures, far_behind=behind)
+
+
+def _far_behind(minima: Mapping[str, Minima]) -> list[str]:
+    """Return the smooth families that fit far worse than another with as many lobes."""
+    smooth = {name: m.best for name, m in minima.items() if not m.best.model.family.free_form}
+
+    def is_behind(own: Solution) -> bool:
+        lobes = own.model.family.two_lobed
+        alike = (s for s in smooth.values() if s.model.family.two_lobed == lobes)
+        judges = (s.misfit for s in alike if not s.model.family.approximate)
+        return own.misfit > _RICHER * min(judges, default=own.misfit) + RIVAL_MISFIT
+
+    return [name for name, best in smooth.items() if is_behind(best)]
 
 
 def _with_chords(rough: Mapping[str, Minima], problem: Problem, name: str) -> Minima:

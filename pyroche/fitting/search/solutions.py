@@ -1,12 +1,12 @@
 """A point in a model's space, and how to tell such points apart."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from pyroche.base.arrays import Floats
+from pyroche.base.caching import cached_property
 from pyroche.fitting.model.model import ByMeasurement, Model
 from pyroche.fitting.model.parts import Parts
 
@@ -37,22 +37,22 @@ class Solution:
         """
         return cls.at(model, model.constraints.nearest(vector))
 
-    @functools.cached_property
+    @cached_property
     def parts(self) -> Parts:
         """The vector, taken apart."""
         return self.model.parts(self.vector)
 
-    @functools.cached_property
+    @cached_property
     def magnitude_residuals(self) -> Floats:
         """Observed less model, in magnitudes."""
         return self.model.calibration(self.vector).residuals
 
-    @functools.cached_property
+    @cached_property
     def residuals(self) -> ByMeasurement:
         """The model's residuals here."""
         return self.model.residuals(self.vector)
 
-    @functools.cached_property
+    @cached_property
     def jacobians(self) -> ByMeasurement:
         """The model's Jacobians here."""
         return self.model.jacobians(self.vector)
