@@ -45,14 +45,14 @@ class Constraints:
         for name, prior in priors.items():
             self._add(name, prior, parameters)
         self.free = self.low < self.high
+        self._steps = np.minimum(DIFFERENCE_STEP * self.scales, (self.high - self.low) / 2)
         self.reported = np.array([not parameter.nuisance for parameter in parameters])
         ends = np.array([(p.low, p.high) for p in self.derived.values()]).reshape(-1, 2).T
         self._least, self._most = ends
 
     def steps(self, vector: Floats) -> Floats:
         """Return the step in each parameter for a forward difference within the bounds."""
-        steps = np.minimum(DIFFERENCE_STEP * self.scales, (self.high - self.low) / 2)
-        return np.asarray(np.where(vector + steps > self.high, -steps, steps))
+        return np.asarray(np.where(vector + self._steps > self.high, -self._steps, self._steps))
 
     def derivatives(
         self, function: Callable[[Floats], Floats], vector: Floats, free: Booleans | None = None
@@ -103,6 +103,8 @@ class Constraints:
         """Return whether a vector meets every range."""
         if (vector < self.low).any() or (vector > self.high).any():
             return False
+        if not self.derived:
+            return True
         values = self.derived_values(vector)
         return bool((np.abs(self.excess(values)) <= _TOLERANCE * np.abs(values)).all())
 
@@ -111,10 +113,10 @@ class Constraints:
         vector = vector.copy()
         for k, centre, cycle in self._cycles:
             vector[k] -= cycle * round((vector[k] - centre) / cycle)
-        vector = np.clip(vector, self.low, self.high)
-        scales = self.scales if movable is None else self.scales * movable
+        vector = np.minimum(np.maximum(vector, self.low), self.high)
         if not self.derived:
             return vector
+        scales = self.scales if movable is None else self.scales * movable
         for _ in range(_NEWTON_STEPS):
             if self.allows(vector):
                 break

@@ -1,6 +1,5 @@
 """A model: a system and its measurements. It turns a vector of parameters into residuals."""
 
-import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -196,10 +195,15 @@ class Model:
 
     def steps(self, vector: Floats, free: Booleans | None = None) -> list[Step]:
         """Return a small step in each free parameter."""
-        places = np.flatnonzero(self.constraints.free if free is None else free).tolist()
-        sizes, layout = self.constraints.steps(vector), self.layout
-        moved = [functools.partial(layout.parts, row) for row in vector + np.diag(sizes)]
-        return [Step(layout.names[k], *layout.owners[k], sizes.item(k), moved[k]) for k in places]
+        places = (self.constraints.free if free is None else free).nonzero()[0].tolist()
+        sizes, layout = self.constraints.steps(vector).tolist(), self.layout
+
+        def moved(k: int, size: float) -> Parts:
+            other = vector.copy()
+            other[k] += size
+            return layout.parts(other)
+
+        return [Step(layout.names[k], *layout.owners[k], sizes[k], k, moved) for k in places]
 
     def jacobians(self, vector: Floats, free: Booleans | None = None) -> ByMeasurement:
         """Return the derivatives of `residuals`, as (residual, free parameter)."""

@@ -35,17 +35,19 @@ class Step(NamedTuple):
     ----------
     name, block, place
         The parameter, the component that declares it, and its place in that component.
-    size, moved
-        By how much it was moved, and what gives the result, which few steps are asked for.
+    size, column, moved
+        By how much it was moved, its place in the vector, and what gives the result from those
+        two, which few steps are asked for.
     """
 
     name: str
     block: str
     place: int
     size: float
-    moved: Callable[[], Parts]
+    column: int
+    moved: Callable[[int, float], Parts]
 
     @property
     def parts(self) -> Parts:
         """The parameters after the step."""
-        return self.moved()
+        return self.moved(self.column, self.size)

@@ -24,14 +24,15 @@ _CONSTRAINT_WEIGHT = 1e6  # over the largest curvature of χ²
 
 
 class _Residuals(NamedTuple):
-    """The model's residuals, and the penalty."""
+    """The model's residuals, the penalty, and the sum of all their squares."""
 
     values: Floats
     penalty: float
+    total: float
 
-    @property
-    def total(self) -> float:
-        return float(self.values @ self.values) + self.penalty**2
+    @classmethod
+    def of(cls, values: Floats, penalty: float) -> "_Residuals":
+        return cls(values, penalty, float(values.dot(values)) + penalty**2)
 
 
 def tolerance(precision: float, misfit: float, points: int) -> float:
@@ -58,8 +59,8 @@ def least_squares(
 
     def residuals(vector: Floats) -> _Residuals:
         if constraints.derived and not constraints.allows(vector):
-            return _Residuals(np.array([np.inf]), 0.0)
-        return _Residuals(stacked(model.residuals(vector)), penalty(vector) if penalty else 0.0)
+            return _Residuals.of(np.array([np.inf]), 0.0)
+        return _Residuals.of(stacked(model.residuals(vector)), penalty(vector) if penalty else 0.0)
 
     vector, damping = constraints.nearest(start, free), _FIRST_DAMPING * precision**0.5
     here, local = residuals(vector), None
@@ -71,7 +72,8 @@ def least_squares(
         if second is not None and (better := residuals(second)).total < outcome.total:
             trial, outcome = second, better
         gain = here.total - outcome.total
-        length = float(np.sum(((trial - vector) / constraints.scales) ** 2))
+        move = (trial - vector) / constraints.scales
+        length = float(move.dot(move))
         if gain > 0:
             vector, here = trial, outcome
         enough = tolerance(precision, here.total, len(model.data)) if relative else precision
@@ -99,11 +101,12 @@ class _LinearModel:
         self._constraints = constraints = model.constraints
         self._free, self._scales = free, constraints.scales[free]
         self._slopes = stacked(model.jacobians(vector, free)) * self._scales
-        self._pull = np.zeros(free.sum())
+        count = len(self._scales)
+        self._normal, self._pull = self._slopes.T.dot(self._slopes), np.zeros(count)
         if penalty:
             self._pull = constraints.gradient(penalty, vector)[free] * self._scales
-        self._normal = self._slopes.T @ self._slopes + np.outer(self._pull, self._pull)
-        self._limits = np.zeros((0, free.sum()))
+            self._normal += self._pull[:, None] * self._pull
+        self._limits = np.zeros((0, count))
         if constraints.derived:
             slopes = constraints.derivatives(constraints.derived_values, vector)
             self._limits = slopes[:, free] * self._scales
@@ -111,17 +114,18 @@ class _LinearModel:
     def best_step(self, here: _Residuals, vector: Floats, damping: float) -> tuple[Floats, float]:
         """Return the next vector to try, and the fall in χ² that it promises."""
         constraints = self._constraints
-        gradient = self._slopes.T @ here.values + self._pull * here.penalty
+        gradient = here.values.dot(self._slopes) + self._pull * here.penalty
         room = [
             (end - vector)[self._free] / self._scales for end in (constraints.low, constraints.high)
         ]
-        damped = self._normal + damping * np.eye(len(gradient))
+        damped = self._normal.copy()
+        damped.flat[:: len(damped) + 1] += damping
         step = least_in_box(damped, gradient, *room)
         if constraints.derived:
             step = self._within_ranges(step, vector, damped, gradient, room)
         moved = vector.copy()
         moved[self._free] += self._scales * step
-        promised = float(-step @ (2 * gradient + self._normal @ step))
+        promised = -float(step.dot(2 * gradient + self._normal.dot(step)))
         return constraints.nearest(moved, self._free), promised
 
     def corrected(
@@ -140,7 +144,9 @@ class _LinearModel:
         if not -np.inf < here.total - outcome.total < promised / 2:
             return None
         step = (trial - vector)[self._free] / self._scales
-        bent = _Residuals(outcome.values - self._slopes @ step, outcome.penalty - self._pull @ step)
+        bent = _Residuals.of(
+            outcome.values - self._slopes @ step, outcome.penalty - self._pull @ step
+        )
         second, gain = self.best_step(bent, vector, damping)
         return second if bent.total - gain < here.total - promised / 4 else None
 

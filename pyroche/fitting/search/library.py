@@ -116,12 +116,11 @@ def build_library(
     family: Family,
     axes: tuple[Floats, ...],
     tiles: int,
-    phase_angle: float = 0.0,
     task: str | None = None,
 ) -> Library:
     """Render every model of a grid, under a progress bar if there is a `task` to name."""
     phases, aspects = np.meshgrid(_PHASES, axes[-1])
-    views = about_bisector(phases.ravel(), aspects.ravel(), phase_angle)
+    views = about_bisector(phases.ravel(), aspects.ravel(), 0.0)
 
     def curves(values: Values) -> Floats:
         fluxes = family.body(values, tiles).fluxes(views, None)

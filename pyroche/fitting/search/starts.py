@@ -4,12 +4,11 @@ import numpy as np
 
 from pyroche.base.arrays import Floats
 from pyroche.fitting.families.base import FromLibrary, FromStarts
-from pyroche.fitting.model.light import ROUGH
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.scattering import LAMBERT_FRACTION
 from pyroche.fitting.model.spin import Pole, angle_between
 from pyroche.fitting.parameters import Values
-from pyroche.fitting.search.library import Library, allowed_library, build_library
+from pyroche.fitting.search.library import Library, allowed_library
 from pyroche.fitting.search.poles import PoleGuess, guess_shapes
 from pyroche.fitting.search.scan import Scan, scan
 from pyroche.fitting.search.solutions import Solution, by_misfit
@@ -57,9 +56,7 @@ def aspect_starts(
         leaders = [i for i in dict.fromkeys(leaders + coarse.leaders_by_band(bands)) if i != best]
     hopeful = _hopeful(coarse.chi2.min())
     starts = [(first, first.start(*coarse.start(i))) for i in leaders if coarse.chi2[i] < hopeful]
-    starts.append(
-        best_start(first, scan_model(_finer(first, coarse, best), model, period, weights))
-    )
+    starts.append(best_start(first, coarse))
     return starts + [best_start(model.at_period(p), found) for found, p in others[: _PERIODS - 1]]
 
 
@@ -157,17 +154,3 @@ def guided_starts(
 def _hopeful(least: float) -> float:
     """Return how high a library's χ² may be merely because its grid is coarse."""
     return 2 * abs(least) + RIVAL_MISFIT
-
-
-def _finer(model: Model, coarse: Scan, centre: tuple[int, ...]) -> Library:
-    """Return a library at twice the resolution, out to the neighbours of one coarse model."""
-    axes = tuple(
-        np.interp(
-            np.unique(np.clip(i + np.arange(-2, 3) / 2, 0, len(axis) - 1)), range(len(axis)), axis
-        )
-        for axis, i in zip(coarse.axes, centre, strict=True)
-    )
-    geometry = model.data.geometry
-    angle = geometry.shared_phase_angle
-    angle = float(np.median(geometry.alpha)) if angle is None else angle
-    return build_library(model.family, axes, ROUGH.tiles, angle)
