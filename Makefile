@@ -25,7 +25,9 @@ demo: setup
 	$(BIN)/pyroche fit runs/qg298/2001qg298.csv --period 13.7744 --error 0.043 --model-error 0.038 \
 		--albedo 0.1 --model all --out out/qg298
 
+# The tests start hundreds of processes, none of which should have to compile the package.
 test: $(VENV)/.developing
+	$(BIN)/python -m compileall -q pyroche
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.developing

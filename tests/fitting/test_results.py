@@ -19,6 +19,7 @@ def test_the_posterior_converges_around_the_best_fit(qg298_sampled):
     posterior = qg298_sampled.posterior
     assert posterior.converged
     assert posterior.steps > 50 * posterior.autocorrelation
+    assert posterior.walkers == 24  # a false minimum of one polynomial does not rule out the next
     # No pair is lighter than at the Roche limit, and the profile puts nearly all the likelihood
     # within three of its widths of that.
     limit = pyroche.roche_limit(1, tolerance=1e-5).omega2

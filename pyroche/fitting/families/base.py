@@ -276,14 +276,15 @@ class Family(ABC):
             rows = hapke_derivatives(mesh, views, motions, surface.hapke).T
         return FluxDerivatives(dict(enumerate(rows[:-3])), rows[-3:])
 
-    def differences(self, function: Callable[[Values], Floats], values: Values) -> Floats:
+    def differences(self, function: Callable[[Values], Floats | Values], values: Values) -> Floats:
         """Return the derivatives of a smooth function of the values, with the parameter first."""
-        here, rows = function(values), []
-        for k, (parameter, value) in enumerate(zip(self.parameters, values, strict=True)):
-            inward = 1 if value < (parameter.low + parameter.high) / 2 else -1
-            step = inward * _STEP * parameter.scale
-            rows.append((function((*values[:k], value + step, *values[k + 1 :])) - here) / step)
-        return np.array(rows)
+        steps = [
+            _STEP * p.scale * (1 if value < (p.low + p.high) / 2 else -1)
+            for p, value in zip(self.parameters, values, strict=True)
+        ]
+        moved = ((*values[:k], values[k] + step, *values[k + 1 :]) for k, step in enumerate(steps))
+        found = np.array([function(at) for at in (values, *moved)])
+        return np.asarray(((found[1:] - found[0]).T / steps).T)
 
     def eclipse_width(self, values: Values) -> float:
         """Return about how far from conjunction, in turns, the curve has sharp features."""

@@ -66,11 +66,10 @@ class Ellipsoidal(Family):
         rows = self.differences(self._coordinates, values) @ found.reshape(-1, 12)[:, :7].T
         return FluxDerivatives(dict(enumerate(rows)), found[:, 3].T)
 
-    def _coordinates(self, values: Values) -> Floats:
+    def _coordinates(self, values: Values) -> Values:
         """Return the logs of the six semi-axes, and the separation."""
-        (axes, separation), row = self.ellipsoids(values), np.zeros(7)
-        row[: axes.size], row[6] = np.log(axes.ravel()), separation
-        return row
+        axes, separation = self.ellipsoids(values)
+        return *map(math.log, axes.ravel().tolist()), *(0.0,) * (6 - axes.size), separation
 
 
 @functools.lru_cache(32)

@@ -63,12 +63,13 @@ class _Chain:
         count = min(math.ceil(metric.duration * random.uniform(0.7, 1.3) / leap), _MOST_LEAPS)
         momentum = random.normal(size=len(state.point))
         first, kinetic = state, momentum @ momentum / 2
+        kick = leap / 2 * state.gradient.dot(metric.root)
         for _ in range(count):
-            momentum = momentum + leap / 2 * (state.gradient @ metric.root)
-            point, momentum = self._drift(state.point, momentum, metric.root, leap)
+            point, momentum = self._drift(state.point, momentum + kick, metric.root, leap)
             state = self._target.state(point, state.turn)
-            momentum = momentum + leap / 2 * (state.gradient @ metric.root)
-            gained = momentum @ momentum / 2 - kinetic
+            kick = leap / 2 * state.gradient.dot(metric.root)
+            momentum = momentum + kick
+            gained = momentum.dot(momentum) / 2 - kinetic
             if not gained + first.log_density - state.log_density < _DIVERGED:
                 return 0.0
         before, after = (self._target.log_density(at.point, at.turn) for at in (first, state))
@@ -83,13 +84,13 @@ class _Chain:
         """Move in a straight line, and bounce off the bounds. Too many bounces end outside them."""
         low, high = self._target.low, self._target.high
         for _ in range(_MOST_BOUNCES):
-            velocity = root @ momentum
+            velocity = root.dot(momentum)
             times = np.abs(np.where(velocity > 0, high, low) - point) / (np.abs(velocity) + 1e-100)
             if times[k := times.argmin()] >= time:
                 break
-            point, time = np.clip(point + times[k] * velocity, low, high), time - times[k]
-            momentum = momentum - 2 * velocity[k] / (root[k] @ root[k]) * root[k]
-        return point + time * (root @ momentum), momentum
+            point, time = (point + times[k] * velocity).clip(low, high), time - times[k]
+            momentum = momentum - 2 * velocity[k] / root[k].dot(root[k]) * root[k]
+        return point + time * root.dot(momentum), momentum
 
 
 def run_hamiltonian(

@@ -83,10 +83,12 @@ def _on_polynomials(
                     vectors = target.resampled(vectors, random)
                 if len(np.unique(vectors, axis=0)) > _LEAST_DISTINCT:
                     return _Sample(target.draws(vectors, random), chain, autocorrelation)
-        elif error > _HOPELESS_ERROR and degree > _DEGREES[0]:
+        points = np.concatenate([points, _settled(chain)])
+        if error < _HOPELESS_ERROR or degree == _DEGREES[0]:
+            known = _settled(chain)
+        elif _error(target, known[:, None]) > _NEGLIGIBLE_ERROR:
             break
-        known = _settled(chain)
-        points = np.concatenate([points, known])
+        # Or else the walkers strayed to a false minimum. The next polynomial is fitted there too.
     return None
 
 

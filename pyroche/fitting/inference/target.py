@@ -85,12 +85,12 @@ class Target:
 
     def vectors(self, points: Floats) -> tuple[Floats, Floats]:
         """Return the whole vectors, and the log of each one's prior measure."""
-        constraints, vectors = self.model.constraints, np.tile(self._best, (len(points), 1))
+        constraints, vectors = self.model.constraints, self._best[None].repeat(len(points), 0)
         vectors[:, self.sampled] = points
         measures = np.where(((self.low <= points) & (points <= self.high)).all(axis=1), 0, -np.inf)
         for k, prior in self._weighted:
             measures += [prior.log_measure(x) for x in vectors[:, k].tolist()]
-        for row in np.flatnonzero(np.isfinite(measures) & bool(constraints.derived)):
+        for row in np.flatnonzero(np.isfinite(measures)) if constraints.derived else ():
             if self._dependent.any():
                 vectors[row] = constraints.nearest(vectors[row], self._dependent)
                 # A fixed value is the limit of a narrow prior, whose width here goes as 1/gradient.
@@ -117,17 +117,17 @@ class Target:
         model, free = self._rough, self.model.constraints.free
         turned = model.turned(vector, turn)
         residuals, slopes = stacked(model.residuals(turned)), stacked(model.jacobians(turned))
-        gradient = -residuals @ slopes
+        gradient = -residuals.dot(slopes)
         for k, prior in self._weighted:
             step = _SMALL_STEP * model.constraints.scales[k]
             change = prior.log_measure(vector[k] + step) - prior.log_measure(vector[k] - step)
-            gradient[free[:k].sum()] += np.clip(change, -1, 1) / (2 * step)
+            gradient[np.count_nonzero(free[:k])] += min(max(change, -1), 1) / (2 * step)
         if self._dependent.any():
             normals, along = model.constraints.fixed_gradients(vector), np.eye(len(vector))
             along[self._dependent] = -np.linalg.pinv(normals[:, self._dependent]) @ normals
             along = along[free][:, self.sampled]
             gradient, slopes = gradient @ along, slopes @ along
-        return State(point, turn, measure - residuals @ residuals / 2, gradient, slopes)
+        return State(point, turn, measure - residuals.dot(residuals) / 2, gradient, slopes)
 
     def curvature(self, state: State) -> Floats:
         """Return the normal matrix there, with the bounds' part of it."""

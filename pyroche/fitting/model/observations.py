@@ -28,6 +28,25 @@ class Calibration(NamedTuple):
     residuals: Floats
 
 
+class _Weighting(NamedTuple):
+    """What the fit of the zero points and the slope needs of some weights.
+
+    Attributes
+    ----------
+    shares
+        Each point's share of its curve's weight.
+    alpha
+        Each phase angle less its curve's mean.
+    to_slope
+        Its product with any magnitudes is their slope.
+    """
+
+    weights: Floats
+    shares: Floats
+    alpha: Floats
+    to_slope: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Observations:
     """Points to fit.
@@ -126,11 +145,10 @@ class Observations:
 
     def calibrate(self, model: Floats | float) -> Calibration:
         """Fit the zero points and the slope to a model's magnitudes."""
-        found = self._linear_fit(self.mag - model, self.weights)
+        found = self._linear_fit(self.mag - model, self._plain_weighting)
         for _ in range(6 if self.robust else 0):
-            found = self._linear_fit(
-                self.mag - model, self.weights * self.robust_weights(found.residuals)
-            )
+            weights = self.weights * self.robust_weights(found.residuals)
+            found = self._linear_fit(self.mag - model, self._weighting(weights))
         return found
 
     def robust_weights(self, residuals: Floats) -> Floats:
@@ -139,7 +157,7 @@ class Observations:
 
     def normalised(self, residuals: Floats) -> Floats:
         """Return numbers whose squares sum to −2 ln(likelihood), but for a constant."""
-        scaled: Floats = residuals * np.sqrt(self.weights)
+        scaled: Floats = residuals * self._roots
         if not self.robust:
             return scaled
         sizes = np.sqrt((STUDENT_DEGREES + 1) * np.log1p(scaled**2 / STUDENT_DEGREES))
@@ -150,18 +168,32 @@ class Observations:
 
         The linear terms follow the model, so whatever they can absorb is taken out.
         """
-        weights, gain = self.weights, np.sqrt(self.weights)
+        weighting, gain = self._plain_weighting, self._roots
         if self.robust:
-            weights = weights * self.robust_weights(residuals)
+            weighting = self._weighting(self.weights * self.robust_weights(residuals))
             safe = np.where(np.abs(residuals) > 1e-9, residuals, 1e-9)
-            gain = weights * safe / self.normalised(safe)
+            gain = weighting.weights * safe / self.normalised(safe)
         order, firsts = self._by_curve
-        sums = np.add.reduceat((derivatives * weights)[:, order], firsts, axis=1)
-        left = derivatives - (sums / np.bincount(self.curve, weights))[:, self.curve]
+        means = np.add.reduceat((derivatives * weighting.shares).take(order, 1), firsts, axis=1)
+        absorbed = means.take(self.curve, 1)
         if self.slope is None:
-            alpha = _about_means(self.geometry.alpha, self.curve, weights)
-            left -= np.outer(left @ (weights * alpha) / (weights @ alpha**2 + 1e-300), alpha)
-        return np.asarray(-gain * left)
+            absorbed += derivatives.dot(weighting.to_slope)[:, None] * weighting.alpha
+        absorbed -= derivatives
+        absorbed *= gain
+        return np.asarray(absorbed)
+
+    @cached_property
+    def _roots(self) -> Floats:
+        return np.sqrt(self.weights)
+
+    @cached_property
+    def _plain_weighting(self) -> _Weighting:
+        return self._weighting(self.weights)
+
+    def _weighting(self, weights: Floats) -> _Weighting:
+        shares = weights / np.bincount(self.curve, weights)[self.curve]
+        alpha = _about_means(self.geometry.alpha, self.curve, weights)
+        return _Weighting(weights, shares, alpha, weights * alpha / (weights @ alpha**2 + 1e-300))
 
     @cached_property
     def _by_curve(self) -> tuple[Integers, Integers]:
@@ -221,13 +253,10 @@ class Observations:
             row[points] = np.sqrt(self.weights[points]) * term
         return rows
 
-    def _linear_fit(self, excess: Floats, weights: Floats) -> Calibration:
-        slope = self.slope
-        if slope is None:
-            alpha = _about_means(self.geometry.alpha, self.curve, weights)
-            slope = float((weights * alpha) @ excess / (weights @ alpha**2 + 1e-300))
+    def _linear_fit(self, excess: Floats, weighting: _Weighting) -> Calibration:
+        slope = float(excess.dot(weighting.to_slope)) if self.slope is None else self.slope
         excess = excess - slope * self.geometry.alpha
-        zero_points = _means(excess, self.curve, weights)
+        zero_points = np.bincount(self.curve, weighting.shares * excess)
         return Calibration(zero_points, slope, excess - zero_points[self.curve])
 
 
