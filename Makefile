@@ -26,9 +26,10 @@ demo: setup
 		--albedo 0.1 --model all --out out/qg298
 
 # The tests start hundreds of processes, none of which should have to compile the package.
+# They fill every core, where idle BLAS threads would only spin.
 test: $(VENV)/.developing
 	$(BIN)/python -m compileall -q pyroche
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check

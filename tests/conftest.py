@@ -1,3 +1,4 @@
+import gc
 import os
 import warnings
 from contextlib import nullcontext
@@ -12,6 +13,11 @@ from datafiles import QG298
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from searching every library and every test, again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

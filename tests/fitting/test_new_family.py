@@ -1,5 +1,6 @@
 """A family that is defined here alone: lopsided, with eight parameters, and with no library."""
 
+import functools
 from types import SimpleNamespace
 
 import numpy as np
@@ -16,6 +17,7 @@ from simulated import EPOCH, fit_alone, observed, seasons, within
 
 BUMPS = ("egg", "lean", "bend", "wedge", "twist", "keel")
 TRUTH = (0.62, 0.85, 0.08, -0.05, 0.05, 0.04, -0.04, 0.03)
+unit_ball = functools.cache(pyroche.classical.Ellipsoid((1, 1, 1)).mesh)
 
 
 class Potato:
@@ -24,7 +26,7 @@ class Potato:
 
     def mesh(self, tiles=5000):
         width, height, egg, lean, bend, wedge, twist, keel = self.values
-        ball = pyroche.classical.Ellipsoid((1, 1, 1)).mesh(tiles)
+        ball = unit_ball(tiles)
         x, y, z = ball.vertices.T
         moved = (
             x + lean * y**2 + keel * z**2,

@@ -94,8 +94,8 @@ class Target:
             if self._dependent.any():
                 vectors[row] = constraints.nearest(vectors[row], self._dependent)
                 # A fixed value is the limit of a narrow prior, whose width here goes as 1/gradient.
-                gradients = constraints.fixed_gradients(vectors[row])[:, self._dependent]
-                steepness = np.linalg.norm(gradients, axis=0).prod()
+                gradients = constraints.fixed_gradients(vectors[row], self._dependent)
+                steepness = np.linalg.norm(gradients[:, self._dependent], axis=0).prod()
                 # With no gradient, the shape has lost the quantity that is fixed.
                 measures[row] -= np.log(steepness) if steepness else np.inf
             if not constraints.allows(vectors[row]):

@@ -82,13 +82,13 @@ class Constraints:
 
     def excess(self, values: Floats) -> Floats:
         """Return how far each of the derived values lies outside its range."""
-        return np.asarray(values - np.clip(values, self._least, self._most))
+        return np.asarray(values - np.minimum(np.maximum(values, self._least), self._most))
 
-    def fixed_gradients(self, vector: Floats) -> Floats:
-        """Return the gradient of each derived quantity that is fixed, as (quantity, parameter)."""
+    def fixed_gradients(self, vector: Floats, free: Booleans | None = None) -> Floats:
+        """Return the `derivatives` of each derived quantity that is fixed."""
         if not (fixed := self._least == self._most).any():
             return np.zeros((0, len(vector)))
-        return np.asarray(self.derivatives(self.derived_values, vector)[fixed])
+        return np.asarray(self.derivatives(self.derived_values, vector, free)[fixed])
 
     def dependent(self, vector: Floats) -> Booleans:
         """Mark, for each fixed derived quantity, the parameter that best serves to hold it."""
@@ -130,7 +130,8 @@ class Constraints:
         """Return the vector moved the least distance that would remove the excess."""
         excess = self.excess(self.derived_values(vector))
         active = (excess != 0) | (self._least == self._most)
-        slopes = self.derivatives(self.derived_values, vector)[active] * scales
+        movable = self.free & (scales > 0)
+        slopes = self.derivatives(self.derived_values, vector, movable)[active] * scales
         sizes = np.linalg.norm(slopes, axis=1) + 1e-300
         slopes, wanted = slopes / sizes[:, None], -excess[active] / sizes
         step = np.zeros(len(vector))
