@@ -4,6 +4,7 @@ import math
 
 GRAVITATIONAL_CONSTANT = 6.67430e-11  # m³ kg⁻¹ s⁻²
 UNIT_SPHERE_VOLUME = 4 * math.pi / 3
+ONE_SIGMA = (0.1587, 0.8413)  # the quantiles that bound a 68 % interval
 
 
 def density_from_period(omega2: float, period: float) -> float:

@@ -14,7 +14,8 @@ from pyroche.light.fluxes import hapke_fluxes, mixable_fluxes
 from pyroche.light.hapke import Hapke
 from pyroche.light.spheres import hapke_sphere_fluxes, mixable_sphere_fluxes
 from pyroche.light.views import Views, from_spin
-from pyroche.native.threads import parallel_map, serial_blas
+from pyroche.native.blas import serial_blas
+from pyroche.native.threads import parallel_map
 from pyroche.shapes.mesh import Shape
 from pyroche.shapes.solving import solve
 

@@ -27,7 +27,7 @@ from pyroche.fitting.search.joint_fit import JointFit, fit_families
 from pyroche.fitting.search.problem import Problem
 from pyroche.fitting.settings import Settings
 from pyroche.light.hapke import Hapke
-from pyroche.native.threads import serial_blas
+from pyroche.native.blas import serial_blas
 
 
 class _Unnamed(str):

@@ -5,7 +5,6 @@ take Ctrl-C and raise the core's interrupt flag. And OpenMP's pool belongs to th
 started it, so it ends with the call, and a later `fork` has no pool to hang on.
 """
 
-import functools
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -120,37 +119,6 @@ def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> I
             yield from map(workers.result, range(len(items)))
         finally:
             team.stopped = True
-
-
-@contextmanager
-def serial_blas() -> Iterator[None]:
-    """Keep NumPy's BLAS to one thread, whose idle spinning would starve ours."""
-    with _BlasUsers.lock:
-        if not _BlasUsers.count:
-            _BlasUsers.limiter = _blas_controller().limit(limits=1, user_api="blas")
-        _BlasUsers.count += 1
-    try:
-        yield
-    finally:
-        with _BlasUsers.lock:
-            _BlasUsers.count -= 1
-            if not _BlasUsers.count:
-                _BlasUsers.limiter.restore_original_limits()
-
-
-class _BlasUsers:
-    """The limit belongs to the whole process, so the last thread to finish lifts it."""
-
-    lock = threading.Lock()
-    count = 0
-    limiter: Any = None
-
-
-@functools.cache
-def _blas_controller() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def _limit_from_environment() -> int | None:

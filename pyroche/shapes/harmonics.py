@@ -1,4 +1,4 @@
-"""Real spherical harmonics about z, with a mean square of one."""
+"""Real spherical harmonics about z, with a mean square of one, and directions to sum them over."""
 
 import math
 from collections.abc import Iterable
@@ -26,3 +26,11 @@ def harmonics_at(directions: Floats, terms: Iterable[Term]) -> Floats:
         along = np.polynomial.Legendre.basis(degree).deriv(m)(z)
         columns.append(math.sqrt(norm) * along * (around.imag if order < 0 else around.real))
     return np.column_stack(columns)
+
+
+def even_directions(count: int) -> Floats:
+    """Return the unit vectors of a Fibonacci lattice, from south to north."""
+    numbers = np.arange(count)
+    z, angles = (2 * numbers + 1) / count - 1, numbers * np.pi * (3 - np.sqrt(5))
+    across = np.sqrt(1 - z**2)
+    return np.column_stack([across * np.cos(angles), across * np.sin(angles), z])

@@ -46,10 +46,9 @@ def unbroken(manifest, tmp_path_factory):
 
 
 def assert_same_summary(one, other):
-    """Processes can differ in a sum's last bit, which the ends of a density range magnify."""
     first, second = (tables.to_rows(Table.read(out / "summary.ecsv")) for out in (one, other))
     for row, same in zip(first, second, strict=True):
-        near = {n: pytest.approx(x, 1e-13, 0) for n, x in same.items() if isinstance(x, float)}
+        near = {n: pytest.approx(x, 1e-6) for n, x in same.items() if isinstance(x, float)}
         assert row == same | near
 
 

@@ -11,7 +11,7 @@ import pytest
 import pyroche
 from datafiles import QG298, QG298_ORBIT, ROOT
 from pyroche.fitting.estimates import Estimate
-from pyroche.fitting.forecasts import poles
+from pyroche.fitting.model import poles
 from pyroche.fitting.model.geometry import bisectors
 from pyroche.fitting.results.seasons import obliquity_of
 from pyroche.light.views import Views

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from pyroche.fitting.chords.alignment import align
-from pyroche.fitting.forecasts import poles
 from pyroche.fitting.measurements.chords import chords_of, tiling_at
+from pyroche.fitting.model import poles
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.parts import Parts
 from pyroche.fitting.model.spin import Pole

@@ -21,7 +21,7 @@ from pyroche.fitting.priors import Normal
 from pyroche.geophysics.stability import Stability, mesh_stability
 from pyroche.light.views import Views
 from pyroche.native import forward
-from pyroche.shapes.harmonics import all_terms, harmonics_at
+from pyroche.shapes.harmonics import all_terms, even_directions, harmonics_at
 from pyroche.shapes.mesh import Mesh
 from pyroche.shapes.minkowski import convex_polyhedron
 from pyroche.shapes.support import SupportSeries
@@ -212,11 +212,3 @@ def _lattice(count: int) -> tuple[Floats, Floats]:
     """Return evenly spread directions, and the harmonics there."""
     normals = np.asfortranarray(even_directions(count))
     return normals, harmonics_at(normals, _TERMS)
-
-
-def even_directions(count: int) -> Floats:
-    """Return a Fibonacci lattice of unit vectors."""
-    numbers = np.arange(count)
-    z, angles = (2 * numbers + 1) / count - 1, numbers * np.pi * (3 - np.sqrt(5))
-    across = np.sqrt(1 - z**2)
-    return np.column_stack([across * np.cos(angles), across * np.sin(angles), z])

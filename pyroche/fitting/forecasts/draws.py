@@ -14,8 +14,8 @@ import numpy as np
 from pyroche.base import progress
 from pyroche.base.arrays import Floats
 from pyroche.fitting.families.lobes import FreeLobes
-from pyroche.fitting.forecasts import poles
 from pyroche.fitting.measurements.priors import ParameterPriors
+from pyroche.fitting.model import poles
 from pyroche.fitting.model.model import ByMeasurement, Model
 from pyroche.fitting.model.spin import ASPECT
 from pyroche.fitting.priors import Normal, Prior

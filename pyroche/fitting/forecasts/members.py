@@ -12,9 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyroche.base.arrays import Floats
-from pyroche.fitting.forecasts import poles
+from pyroche.base.constants import ONE_SIGMA
 from pyroche.fitting.forecasts.draws import Draw
 from pyroche.fitting.inference.view_trends import LEAST_SWING, ViewTrends, view_trends
+from pyroche.fitting.model import poles
 from pyroche.fitting.model.geometry import ObservingGeometry, bisectors
 from pyroche.fitting.model.light import FAINTEST_FLUX
 from pyroche.fitting.model.model import Model
@@ -142,7 +143,7 @@ def quantiles(values: Floats, weights: Floats) -> Floats:
     """Return the median and the ends of the 68 % interval. The first axis is the members."""
     order = np.argsort(values, axis=0)
     below = np.cumsum(weights[order], axis=0) / weights.sum()
-    ranks = np.array([np.argmax(below >= share, axis=0) for share in (0.5, 0.1587, 0.8413)])
+    ranks = np.array([np.argmax(below >= share, axis=0) for share in (0.5, *ONE_SIGMA)])
     return np.take_along_axis(np.take_along_axis(values, order, 0), ranks, 0)
 
 

@@ -7,10 +7,11 @@ found by non-negative least squares, with no local minima.
 import numpy as np
 
 from pyroche.fitting.families.base import Surface
-from pyroche.fitting.families.convex import Facets, even_directions
+from pyroche.fitting.families.convex import Facets
 from pyroche.fitting.model.light import MAGNITUDES_AN_E_FOLD
 from pyroche.fitting.parameters import Values
 from pyroche.fitting.search.solutions import Solution
+from pyroche.shapes.harmonics import even_directions
 
 FACETS = 240
 _CONSTRAINT_WEIGHT = 1e3  # over that of all the data

@@ -9,7 +9,8 @@ from pyroche.fitting.model.model import Model
 from pyroche.fitting.search.least_squares import least_squares
 from pyroche.fitting.search.proxies import proxy_of
 from pyroche.fitting.search.solutions import Solution
-from pyroche.native.threads import parallel_map, serial_blas
+from pyroche.native.blas import serial_blas
+from pyroche.native.threads import parallel_map
 
 LEVELS = (2.30, 6.18, 11.83)  # Δχ² that holds 68, 95 and 99.7 % in two parameters
 

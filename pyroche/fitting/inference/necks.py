@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyroche.base.constants import ONE_SIGMA
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.search.curvature import covariance
 from pyroche.fitting.search.solutions import Solution
@@ -31,7 +32,7 @@ class Neck(NamedTuple):
         )
         shapes = solution.vector[block], *np.clip(draws, limits.low[block], limits.high[block])
         value, *others = (model.family.tiling(tuple(x.tolist())).neck_ratio() for x in shapes)
-        low, high = np.percentile(others, [15.87, 84.13]).tolist()
+        low, high = np.quantile(others, ONE_SIGMA).tolist()
         ratio = Estimate(value, min(low, value), max(high, value))
         return cls(ratio, float(np.mean(np.array(others) < 1)))
 

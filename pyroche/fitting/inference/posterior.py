@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyroche.base.arrays import Floats, frozen
+from pyroche.base.constants import ONE_SIGMA
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Estimate, Posterior, with_longitude_wrapped, without_round_off
 from pyroche.fitting.inference.chains import CHAIN_LENGTH, ROUND, run_chain, thinned
@@ -181,9 +182,7 @@ def _posterior(
     if model.constraints.derived:
         samples = {name: _without_round_off(model, name, x) for name, x in samples.items()}
     percentiles = {
-        name: replace(
-            Estimate(*np.percentile(values, [50, 15.87, 84.13])), unit=glossary[name].unit
-        )
+        name: replace(Estimate(*np.quantile(values, [0.5, *ONE_SIGMA])), unit=glossary[name].unit)
         for name, values in samples.items()
     }
     return Posterior(

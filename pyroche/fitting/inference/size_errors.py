@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from pyroche.fitting.estimates import Estimate
-from pyroche.fitting.forecasts.poles import can_settle_pole
 from pyroche.fitting.inference.verdict import LEAD_AN_E_FOLD
 from pyroche.fitting.measurements.chords import Chords, chords_of, tiling_at
 from pyroche.fitting.model.model import Model
+from pyroche.fitting.model.poles import can_settle_pole
 from pyroche.fitting.model.sizes import ALBEDO, DIAMETER, MASS, SIZES
 from pyroche.fitting.parameters import DENSITY, OMEGA2
 from pyroche.fitting.priors import Prior

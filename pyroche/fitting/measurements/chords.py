@@ -65,7 +65,7 @@ class Chords(Measurement):
         return cls(tuple(events), ChordNoise.first_guess(timings))
 
     @cached_property
-    def parameters(self) -> tuple[Parameter, ...]:  # type: ignore[override]
+    def parameters(self) -> tuple[Parameter, ...]:
         """Each event's, in turn."""
         extent = self.noise.timings.extent
         return tuple(p for k, e in enumerate(self.events, 1) for p in e.parameters(k, extent))

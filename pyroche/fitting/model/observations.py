@@ -256,7 +256,7 @@ class Observations:
     def _linear_fit(self, excess: Floats, weighting: _Weighting) -> Calibration:
         slope = float(excess.dot(weighting.to_slope)) if self.slope is None else self.slope
         excess = excess - slope * self.geometry.alpha
-        zero_points = np.bincount(self.curve, weighting.shares * excess)
+        zero_points = np.asarray(np.bincount(self.curve, weighting.shares * excess), dtype=float)
         return Calibration(zero_points, slope, excess - zero_points[self.curve])
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyroche.base.caching import cached_property
+from pyroche.base.constants import ONE_SIGMA
 from pyroche.fitting.estimates import Estimate, MeasuredDensity
 from pyroche.fitting.inference.allowed_shapes import ALLOWED_SIGMAS
 from pyroche.fitting.inference.density_range import within_prior
@@ -29,7 +30,6 @@ SHAPE_ERROR = 0.10
 # periods is not all evidence. It is divided by this before they are weighted.
 RIVAL_TEMPERING = 3.0
 
-_SIXTEENTHS = (0.1587, 0.8413)
 _FLOOR_SIGMAS = 3.0
 _SAME_LATITUDE = 25.0  # degrees between a pole and its mirror, for a body off the ecliptic
 
@@ -124,6 +124,6 @@ def _over_rivals(region: Region, own: Estimate) -> tuple[float, float]:
     logs = np.linspace(centres.min() - 2 * below, centres.max() + 2 * above, 2000)
     offsets = logs[:, None] - centres
     shares = ndtr(offsets / np.where(offsets < 0, below, above)) @ weights / weights.sum()
-    low, high = np.exp(np.interp(_SIXTEENTHS, shares, logs)).tolist()
+    low, high = np.exp(np.interp(ONE_SIGMA, shares, logs)).tolist()
     # The interval is never narrower than the best solution's own.
     return min(low, own.value / math.exp(below)), max(high, own.value * math.exp(above))

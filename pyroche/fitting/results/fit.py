@@ -36,7 +36,7 @@ from pyroche.fitting.results.predictor import Predictor, checked_dates
 from pyroche.fitting.results.seasons import Season, obliquity_of, seasons_of
 from pyroche.fitting.results.state import FitState
 from pyroche.geophysics.densities import DensityRange
-from pyroche.native.threads import serial_blas
+from pyroche.native.blas import serial_blas
 from pyroche.photometry import Photometry
 from pyroche.shapes.mesh import Shape
 

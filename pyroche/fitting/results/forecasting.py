@@ -8,14 +8,14 @@ import numpy as np
 from pyroche.errors import InputError
 from pyroche.fitting.forecasts.draws import Draw, drawn
 from pyroche.fitting.forecasts.members import Member, members_of
-from pyroche.fitting.forecasts.poles import can_settle_pole
 from pyroche.fitting.inference.view_trends import LEAST_SWING
 from pyroche.fitting.model.geometry import bisectors, view_swing
 from pyroche.fitting.model.light import ROUGH
+from pyroche.fitting.model.poles import can_settle_pole
 from pyroche.fitting.results.state import FitState
 from pyroche.fitting.search.solutions import Solution
 from pyroche.light.views import Views
-from pyroche.native.threads import serial_blas
+from pyroche.native.blas import serial_blas
 from pyroche.photometry import Ephemeris
 
 NO_RIVALS = "this fit holds no rival shapes, so the forecast is of its own model alone: fit again"

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyroche.base import checks
 from pyroche.base.arrays import Floats, frozen
+from pyroche.base.constants import ONE_SIGMA
 from pyroche.errors import InputError
 from pyroche.fitting.chords.placement import PHASE_ERROR, projection_from_pole
 from pyroche.fitting.estimates import Estimate
@@ -135,5 +136,5 @@ def _projection(model: Model, parts: Parts, days: float, axes: Floats, slip: flo
 
 def _estimate(values: Floats) -> Estimate:
     """Return the first value, with an interval that holds it and 68 % of the others."""
-    low, high = np.percentile(values[1:], [15.87, 84.13]).tolist()
+    low, high = np.quantile(values[1:], ONE_SIGMA).tolist()
     return Estimate(values[0], min(low, values[0]), max(high, values[0]), "km")

@@ -13,13 +13,13 @@ from pyroche.base.documents import Document
 from pyroche.errors import InputError, PyrocheWarning
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.forecasts import members as forecasts
-from pyroche.fitting.forecasts.poles import aspects, orbit_normal
 from pyroche.fitting.model.geometry import bisectors
+from pyroche.fitting.model.poles import aspects, orbit_normal
 from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.forecasting import NO_RIVALS
 from pyroche.fitting.results.predictor import Predictor, checked_dates
 from pyroche.fitting.results.state import FitState
-from pyroche.native.threads import serial_blas
+from pyroche.native.blas import serial_blas
 from pyroche.photometry import Ephemeris, read_ephemeris
 
 SIGMAS = 3.0  # by which a measurement is to tell two amplitudes apart

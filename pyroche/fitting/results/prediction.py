@@ -15,7 +15,7 @@ from pyroche.fitting.results.observables import middle_of_minimum
 from pyroche.fitting.results.outlines import Outline, outline_at
 from pyroche.fitting.results.predictor import Predictor
 from pyroche.fitting.results.state import FitState
-from pyroche.native.threads import serial_blas
+from pyroche.native.blas import serial_blas
 
 MOST_TURNS = 100  # whose minima are listed
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pyroche.base import checks, units
 from pyroche.base.arrays import Floats
+from pyroche.base.constants import ONE_SIGMA
 from pyroche.errors import InputError
 from pyroche.fitting.estimates import Estimate
 from pyroche.fitting.forecasts import members as forecasts
@@ -25,7 +26,8 @@ from pyroche.fitting.results.state import FitState
 from pyroche.fitting.search.curvature import covariance
 from pyroche.fitting.search.solutions import Solution
 from pyroche.light.views import Views
-from pyroche.native.threads import parallel_map, serial_blas
+from pyroche.native.blas import serial_blas
+from pyroche.native.threads import parallel_map
 from pyroche.photometry import Ephemeris, Photometry, read_ephemeris
 from pyroche.photometry.reductions import light_time
 
@@ -182,8 +184,8 @@ class Predictor:
         if self.kind == "covariance":
             error = np.sqrt(np.mean((outcomes[1:] - outcomes[0]) ** 2, axis=0)) / _SMALL_STEP
             return np.array([outcomes[0] - error, outcomes[0] + error])
-        ends = [0, 100] if self.kind == "profile" else [15.87, 84.13]
-        return np.asarray(np.percentile(outcomes, ends, axis=0))
+        ends = (0, 1) if self.kind == "profile" else ONE_SIGMA
+        return np.asarray(np.quantile(outcomes, ends, axis=0))
 
     def geometry(self, dates: Floats) -> tuple[ObservingGeometry, Floats]:
         """Return the geometry, and the magnitudes that the distances add."""

@@ -7,9 +7,9 @@ import numpy as np
 from pyroche.base.arrays import Floats
 from pyroche.base.documents import Document
 from pyroche.fitting.estimates import Estimate
-from pyroche.fitting.forecasts.poles import aspects, orbit_normal
 from pyroche.fitting.model.geometry import bisectors
 from pyroche.fitting.model.light import ROUGH
+from pyroche.fitting.model.poles import aspects, orbit_normal
 from pyroche.fitting.model.spin import POLE
 from pyroche.fitting.results.dates import calendar_date
 from pyroche.fitting.results.state import FitState

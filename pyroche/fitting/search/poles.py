@@ -17,10 +17,11 @@ from pyroche.fitting.parameters import Values
 from pyroche.fitting.search.fourier import Frequencies
 from pyroche.fitting.search.library import BINS, Library
 from pyroche.fitting.search.periodogram import clipped_residuals
-from pyroche.fitting.search.sidereal import Spins, SpinSearch, even_poles, pole_frames, rate_grid
+from pyroche.fitting.search.sidereal import Spins, SpinSearch, pole_frames, rate_grid
 from pyroche.fitting.settings import sidereal_reach
 from pyroche.light.views import pole_frame
 from pyroche.native.threads import parallel_map
+from pyroche.shapes.harmonics import even_directions
 
 _POLES = 400  # about ten degrees apart, for the best period
 _FEW_POLES, _PEAKS_A_POLE = 96, 2  # for every period
@@ -98,7 +99,7 @@ def _by_period(guesses: list[PoleGuess], span: float) -> list[list[PoleGuess]]:
 
 def _allowed(model: Model, count: int) -> Floats:
     """Return poles all over the sky, moved into the ranges that the priors leave."""
-    poles = even_poles(count)
+    poles = even_directions(count)
     if not any(parameter.name in model.priors for parameter in POLE):
         return poles
     angles = _angles(poles)

@@ -17,6 +17,7 @@ from pyroche.fitting.search.fourier import Frequencies, Waves, highest_peaks, ph
 from pyroche.fitting.settings import sidereal_reach
 from pyroche.native.threads import parallel_map
 from pyroche.photometry.points import nights
+from pyroche.shapes.harmonics import even_directions
 
 _SAMPLES_A_PEAK = 4
 # The fewer the points, the more poles and peaks it takes to find the true one, and the less each
@@ -70,7 +71,7 @@ def sparse_periods(
         SpinSearch(data, residuals),
         max(_PEAKS_TIMES_POINTS // len(data), _FEWEST_PEAKS),
     )
-    spins = search.peaks(even_poles(poles), grid, 2 * count // poles).best(count)
+    spins = search.peaks(even_directions(poles), grid, 2 * count // poles).best(count)
     spins = search.refined(spins, 3, rates, turn=True).best(max(count // 4, _FEWEST_PEAKS))
     spins = search.refined(spins, 6, rates, turn=True).best(count)
     chosen: list[float] = []
@@ -84,14 +85,6 @@ def rate_grid(slowest: float, fastest: float, span: float) -> Frequencies:
     """Return turns a day, close enough to miss no peak of data that span so many days."""
     size = 2 + int((fastest - slowest) * 2 * span * _SAMPLES_A_PEAK)
     return Frequencies(slowest, (fastest - slowest) / (size - 1), size)
-
-
-def even_poles(count: int) -> Floats:
-    """Return the unit vectors of a Fibonacci lattice, from south to north."""
-    numbers = np.arange(count)
-    angles, heights = numbers * np.pi * (3 - np.sqrt(5)), (2 * numbers + 1) / count - 1
-    radii = np.sqrt(1 - heights**2)
-    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles), heights])
 
 
 def pole_frames(poles: Floats) -> Floats:
