@@ -50,8 +50,10 @@ contains
         call cover_patch(mesh, p, rims(:blockers), toward(:, 1), toward(:, 2), cover)
         if (cover%whole) cycle
         do i = 1, cover%count
-          call clear_share(rims(:blockers), cover%overlaps, cover%cut(i), no_planes, share, rendered)
-          cover%areas(cover%cut(i)) = share*cover%areas(cover%cut(i))
+          associate (tile => cover%cut(i))
+            call clear_share(rims(:blockers), cover%overlaps, tile, no_planes, share, rendered)
+            cover%areas(tile) = share*cover%areas(tile)
+          end associate
         end do
         call add_light(light, mesh%patches(p), cover%areas)
       end do

@@ -31,6 +31,7 @@ _LEAST_PERIODS, _MOST_PERIODS = 3, 6
 _MOST_POINTS = 1500
 _HOPEFUL = 3  # times the least χ² of a periodogram, for a period to be followed up
 _CLOSE_FACTOR, _CLOSE_CHI2 = 1.5, 25  # the same for the library, whose grid alone costs that much
+_SAME_SKY = 0.1  # of the reach of the periods that a map of the sky tries
 _SHAPE_POINTS = 800
 _VALUES_AT_ONCE = 200_000
 
@@ -45,35 +46,50 @@ class PoleGuess(NamedTuple):
     phase: float
 
 
-def guess_poles(library: Library, model: Model, periods: list[float]) -> list[list[PoleGuess]]:
-    """Return guesses for each of the likeliest sidereal periods; the best come first.
+class PoleSearch:
+    """The spins that are worth trying. They rest on no family, so one search serves them all."""
 
-    Those for the first period cover the whole sky, each pole with its own best period nearby.
-    """
-    data = model.detrended.thinned(_MOST_POINTS)
-    search, shapes = SpinSearch(data, clipped_residuals(data)), _ShapeSearch(library, model)
-    poles = _allowed(model, _FEW_POLES)
-    peaks = parallel_map(
-        lambda p: search.peaks(poles, _rates_near(model, p), _PEAKS_A_POLE), periods
-    )
-    sets = sorted((spins.best(_SPINS) for spins in peaks), key=lambda spins: spins.chi2[0])
-    hopeful = sum(spins.chi2[0] < _HOPEFUL * sets[0].chi2[0] for spins in sets)
-    spins = Spins.joined(sets[: max(hopeful, _LEAST_PERIODS)])
+    def __init__(self, model: Model, periods: list[float]) -> None:
+        self._model, data = model, model.detrended.thinned(_MOST_POINTS)
+        self._search = search = SpinSearch(data, clipped_residuals(data))
+        poles = _allowed(model, _FEW_POLES)
+        peaks = parallel_map(
+            lambda p: search.peaks(poles, _rates_near(model, p), _PEAKS_A_POLE), periods
+        )
+        sets = sorted((spins.best(_SPINS) for spins in peaks), key=lambda spins: spins.chi2[0])
+        hopeful = sum(spins.chi2[0] < _HOPEFUL * sets[0].chi2[0] for spins in sets)
+        spins = Spins.joined(sets[: max(hopeful, _LEAST_PERIODS)])
 
-    rates = 24 / np.array(model.spin.period_range or periods[:1] * 2)
-    free = not any(parameter.name in model.priors for parameter in POLE)
-    spins = search.refined(spins, _STEPS, (rates[1], rates[0]), free)
-    leaders, *others = _by_period(sorted(shapes.guesses(spins)), 2 * model.spin.half_span)
-    best = leaders[0]
-    sky = search.peaks(_allowed(model, _POLES), _rates_near(model, best.period), 1)
+        rates = 24 / np.array(model.spin.period_range or periods[:1] * 2)
+        free = not any(parameter.name in model.priors for parameter in POLE)
+        self._spins = search.refined(spins, _STEPS, (rates[1], rates[0]), free)
+        self._skies: dict[float, Spins] = {}
 
-    # The library is coarse, so a period that it fits far worse may yet be the best.
-    close = sum(guesses[0].chi2 < _CLOSE_FACTOR * best.chi2 + _CLOSE_CHI2 for guesses in others)
-    chosen = others[: np.clip(close, _LEAST_PERIODS - 1, _MOST_PERIODS - 1)]
-    reach = sidereal_reach(best.period)
-    apart = [guesses for guesses in others if abs(guesses[0].period / best.period - 1) > reach]
-    chosen += [guesses for guesses in apart[:1] if guesses not in chosen]
-    return [sorted(leaders + shapes.guesses(sky)), *chosen]
+    def guesses(self, library: Library, model: Model) -> list[list[PoleGuess]]:
+        """Return a family's guesses for each of the likeliest sidereal periods, best first.
+
+        Those for the first period cover the whole sky, each pole with its own best period nearby.
+        """
+        shapes = _ShapeSearch(library, model)
+        leaders, *others = _by_period(sorted(shapes.guesses(self._spins)), 2 * model.spin.half_span)
+        best = leaders[0]
+
+        # The library is coarse, so a period that it fits far worse may yet be the best.
+        close = sum(some[0].chi2 < _CLOSE_FACTOR * best.chi2 + _CLOSE_CHI2 for some in others)
+        chosen = others[: np.clip(close, _LEAST_PERIODS - 1, _MOST_PERIODS - 1)]
+        reach = sidereal_reach(best.period)
+        apart = [some for some in others if abs(some[0].period / best.period - 1) > reach]
+        chosen += [some for some in apart[:1] if some not in chosen]
+        return [sorted(leaders + shapes.guesses(self._sky(best.period))), *chosen]
+
+    def _sky(self, period: float) -> Spins:
+        """Return the best spin near a period at every pole. That near a like period will do."""
+        for known, sky in self._skies.items():
+            if abs(period / known - 1) < _SAME_SKY * sidereal_reach(period):
+                return sky
+        poles, rates = _allowed(self._model, _POLES), _rates_near(self._model, period)
+        self._skies[period] = self._search.peaks(poles, rates, 1)
+        return self._skies[period]
 
 
 def guess_shapes(library: Library, model: Model, spins: list[Parts]) -> list[PoleGuess]:

@@ -12,8 +12,10 @@ from pyroche.fitting.families.moon import Moon
 from pyroche.fitting.measurements.base import Measurement
 from pyroche.fitting.model.model import Model
 from pyroche.fitting.model.setup import Choices, Setup
+from pyroche.fitting.model.spin import Pole
 from pyroche.fitting.parameters import DENSITY
 from pyroche.fitting.search.periodogram import candidate_periods
+from pyroche.fitting.search.poles import PoleSearch
 from pyroche.fitting.search.quality import Noise, by_variance
 from pyroche.fitting.search.search import Minima, search_from_guides, search_library
 from pyroche.fitting.search.solutions import Solution
@@ -50,6 +52,7 @@ class Problem:
         _check_size(self.setup)
         self.noise = Noise(self.setup.data.scatter, inflation=1.0, variance=np.inf)
         self._periods: list[float] = []
+        self._poles: PoleSearch | None = None
         self._found: dict[str, Minima] = {}
 
     def check_names(self, families: list[str]) -> None:
@@ -81,7 +84,10 @@ class Problem:
                 found = search_from_guides(self.noise.applied(model), guides, self._leader())
             else:
                 self._periods = self._periods or _periods(model, self.setup.settings)
-                found = search_library(self.noise.applied(model), self._periods)
+                model = self.noise.applied(model)
+                if isinstance(model.spin, Pole) and not self._poles:
+                    self._poles = PoleSearch(model, self._periods)
+                found = search_library(model, self._periods, self._poles)
             self._found[family] = found
             self.noise = min(self.noise, Noise.left_by(found.best), key=by_variance)
         return self._found[family]

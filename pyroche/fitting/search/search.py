@@ -13,7 +13,7 @@ from pyroche.fitting.model.spin import Pole
 from pyroche.fitting.search import starts as starting
 from pyroche.fitting.search.least_squares import least_squares
 from pyroche.fitting.search.library import allowed_library
-from pyroche.fitting.search.poles import PoleGuess, guess_poles
+from pyroche.fitting.search.poles import PoleGuess, PoleSearch
 from pyroche.fitting.search.solutions import Solution, by_misfit, distinct, is_mirror, same_spin
 from pyroche.fitting.search.starts import RIVAL_MISFIT, Start
 from pyroche.native.threads import parallel_map
@@ -52,12 +52,12 @@ class Minima:
         return self.solutions[0]
 
 
-def search_library(model: Model, periods: list[float]) -> Minima:
-    """Search a family's library at each period, and then by least squares."""
+def search_library(model: Model, periods: list[float], poles: PoleSearch | None) -> Minima:
+    """Search a family's library at each period, or at some `poles`, and then by least squares."""
     library, few = allowed_library(model), thinned_model(model)
     guesses: list[PoleGuess] = []
-    if isinstance(model.spin, Pole):
-        guesses, *others = guess_poles(library, model, periods)
+    if poles:
+        guesses, *others = poles.guesses(library, model)
         chosen = starting.spread_over_sky(guesses, _POLE_STARTS)
         rough = _descend([starting.pole_start(few, guess) for guess in chosen])
         for more in others:  # the worse another period fits, the less exactly that need be known
