@@ -14,6 +14,7 @@ from pyroche.batch.summaries import summarised, summary_table
 from pyroche.fitting.fitter import fit_and_compare
 from pyroche.fitting.model.observations import Observations
 from pyroche.fitting.model.spin import angle_between
+from pyroche.fitting.search.refinement import FEWEST_TILES
 from pyroche.fitting.settings import Settings
 from real_bodies import holds
 from simulated import EPOCH, fit_alone, observed, seasons
@@ -43,6 +44,18 @@ def test_every_model_gives_the_conclusions_and_the_values_that_all_of_them_give(
     for name, expected in bone.models[model].parameters.items():
         assert vars(alone.parameters[name]) == pytest.approx(vars(expected))
     assert all(getattr(bone.models[model], name) == getattr(bone, name) for name in SHARED)
+
+
+def test_a_family_that_is_far_behind_is_fitted_in_full_when_it_is_reported():
+    data = Photometry(*observed(pyroche.solve(0.5, 0.1), aspect=88, tiles=3000), 0.01)
+    result, conclusions = fit_and_compare(data, Settings(period=9.0, model="dumbbell"))
+    assert "dumbbell" in conclusions.joint.far_behind
+    assert {"binary", "lobes", "convex"}.isdisjoint(conclusions.joint.far_behind)
+    assert result._state.model().photometry.resolution.tiles >= FEWEST_TILES
+    assert result.chi2 == pytest.approx(fit_alone(data, 9.0, model="dumbbell").chi2, rel=1e-3)
+    binary = pyroche.fit(data, 9.0, model="binary")
+    assert result.verdict == binary.verdict == "binary"
+    assert result.density_range.low == pytest.approx(binary.density_range.low)
 
 
 def test_the_range_holds_an_exact_dumb_bell_that_looks_like_a_detached_pair():
