@@ -6,6 +6,7 @@ A thread that runs out of memory as it starts, or as it reports, ends with no wo
 
 import _thread
 import functools
+import mmap
 import weakref
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -17,6 +18,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CHECK_SECONDS = 0.1
+_THREAD_BYTES = 12 << 20  # its stack, and room to start in
 
 
 class Workers(Generic[Item, Result]):
@@ -36,6 +38,8 @@ class Workers(Generic[Item, Result]):
         self._running: list[weakref.ref[Callable[[], None]]] = []
 
     def __enter__(self) -> Self:
+        # The C library ends the process if a thread has its stack but no room for its own data.
+        mmap.mmap(-1, self._threads * _THREAD_BYTES).close()
         try:
             for _ in range(self._threads):
                 self._start()
