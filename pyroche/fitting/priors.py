@@ -52,6 +52,10 @@ class Prior:
         """Return the residual of a value within the range."""
         return 0.0
 
+    def slope(self, value: float, step: float) -> float:
+        """Return the residual's derivative, over a small step."""
+        return (self.residual(value + step) - self.residual(value)) / step
+
     def log_measure(self, value: float) -> float:
         """Return the part of ln(density) that weights a posterior, but moves no best fit."""
         return 0.0
@@ -106,6 +110,10 @@ class Normal(Prior):
     def residual(self, value: float) -> float:
         """Return the distance from the mean, in standard deviations."""
         return (value - self.mean) / self.width
+
+    def slope(self, value: float, step: float) -> float:
+        """Return one over the standard deviation."""
+        return 1 / self.width
 
     def to_document(self) -> Document:
         """Return the saved form."""

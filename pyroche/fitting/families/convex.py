@@ -136,7 +136,8 @@ class Convex(Family):
     ) -> FluxDerivatives:
         """Return all the derivatives; under Hapke's law, those by the series' coefficients."""
         body, count = self.body(values, tiles), _facet_count(tiles)
-        changes = _log_area_derivatives(values[2:], count) * body.areas[:, None]
+        changes = _log_area_derivatives(values[2:], count)
+        changes *= body.areas[:, None]
         rows = np.empty((len(views.observers), len(_TERMS)))
         for first in range(0, len(rows), _VIEWS_AT_ONCE):
             part = slice(first, first + _VIEWS_AT_ONCE)
@@ -189,8 +190,9 @@ def _log_area_derivatives(coefficients: Values, count: int) -> Floats:
     """Return the derivatives of the logarithms of those areas, as (facet, coefficient)."""
     (normals, harmonics), areas = _lattice(count), _areas(coefficients, count)
     weighted = normals.T * areas
-    logs = harmonics - normals @ np.linalg.solve(weighted @ normals, weighted @ harmonics)
-    return np.asarray(logs - areas @ logs / areas.sum())
+    logs = harmonics - normals @ (np.linalg.inv(weighted @ normals) @ (weighted @ harmonics))
+    logs -= areas @ logs / areas.sum()
+    return np.asarray(logs)
 
 
 def _curvature_function(coefficients: Values) -> Floats:

@@ -157,6 +157,7 @@ class FreeLobes(Ellipsoidal):
         return min(pairs.eclipse_width(values[1], _lobes(values).separation), 0.25)
 
 
+@functools.lru_cache(16)
 def _lobes(values: Values) -> Ellipsoids:
     spacing, size_ratio, *ratios = values
     first, second = semi_axes(1, *ratios[:2]), semi_axes(size_ratio, *ratios[2:])

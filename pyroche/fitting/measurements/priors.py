@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyroche.base.arrays import Floats
+from pyroche.base.caching import cached_property
 from pyroche.fitting.measurements.base import Measurement, Trial
 from pyroche.fitting.model.parts import Step
 from pyroche.fitting.parameters import Parameter
@@ -26,14 +27,16 @@ class ParameterPriors(Measurement):
 
     def jacobian(self, trial: Trial, steps: Sequence[Step]) -> Floats:
         """Return the derivatives, of which each residual has only one."""
-        rows = {name: row for row, name in enumerate(self.priors)}
-        slopes = np.zeros((len(rows), len(steps)))
+        slopes = np.zeros((len(self.priors), len(steps)))
         for column, step in enumerate(steps):
-            if prior := self.priors.get(step.name):
-                value = trial.values[step.name]
-                change = prior.residual(value + step.size) - prior.residual(value)
-                slopes[rows[step.name], column] = change / step.size
+            if (row := self._rows.get(step.name)) is not None:
+                prior, value = self.priors[step.name], trial.values[step.name]
+                slopes[row, column] = prior.slope(value, step.size)
         return slopes
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.priors)}
 
 
 @dataclass(frozen=True, eq=False)
