@@ -148,11 +148,10 @@ class LightModel:
                     rows[k] *= faster * self._geometry.days
 
         rows *= -MAGNITUDES_AN_E_FOLD / np.maximum(flux, FAINTEST_FLUX)
-        if self._phase_law.parameters or self._phase_law.whole_curve or self._scattering.has_surge:
-            terms = self.phase_terms(parts)
-            for k, step in enumerate(steps):
-                if step.block in ("scattering", "phase_law"):
-                    rows[k] += (self.phase_terms(step.parts) - terms) / step.size
+        terms = self.phase_terms(parts)
+        for k, step in enumerate(steps):
+            if step.block in ("scattering", "phase_law"):
+                rows[k] += (self.phase_terms(step.parts) - terms) / step.size
         return rows
 
     def _view_derivatives(

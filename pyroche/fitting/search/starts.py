@@ -55,8 +55,8 @@ def aspect_starts(
     if bands := model.family.starts.bands:
         leaders = [i for i in dict.fromkeys(leaders + coarse.leaders_by_band(bands)) if i != best]
     hopeful = _hopeful(coarse.chi2.min())
-    starts = [(first, first.start(*coarse.start(i))) for i in leaders if coarse.chi2[i] < hopeful]
-    starts.append(best_start(first, coarse))
+    chosen = [*(i for i in leaders if coarse.chi2[i] < hopeful), best]
+    starts = [(first, first.start(*coarse.start(i))) for i in chosen]
     return starts + [best_start(model.at_period(p), found) for found, p in others[: _PERIODS - 1]]
 
 
